@@ -1,0 +1,1 @@
+"""Human reliability analysis on one graph."""

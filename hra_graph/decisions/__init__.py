@@ -1,0 +1,1 @@
+"""The effects of recommendations, and the search for the best set of them."""

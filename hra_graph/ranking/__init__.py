@@ -1,0 +1,1 @@
+"""Risk matrices, dominance, ranking methods, FMEA and the fuzzy risk index."""
