@@ -73,11 +73,11 @@ def check_independent(x: Floats, names: Sequence[str], among: str = "") -> None:
             f"Leave out {quoted(constant)}."
         )
     unit = standardise(x)[0] / np.sqrt(len(x))
-    triangle = np.linalg.qr(unit, mode="r")
+    triangle = np.asarray(np.linalg.qr(unit, mode="r"))
     for j, name in enumerate(names):
         if j >= len(triangle) or abs(triangle[j, j]) < _INDEPENDENT:
             weights = np.abs(np.linalg.lstsq(unit[:, :j], unit[:, j])[0])
-            others = [names[i] for i in np.flatnonzero(weights > 1e-4 * weights.max())]
+            others = [names[int(i)] for i in np.flatnonzero(weights > 1e-4 * weights.max())]
             raise FitError(
                 f"the covariate '{name}' is collinear with {quoted(others)}{among}, "
                 "so their effects cannot be told apart. Leave one of them out."

@@ -62,7 +62,7 @@ class LeastSquares:
         check(sample)
         self.n = len(sample.time)
         columns, self.centre, self.spread = standardise(np.column_stack([sample.x, sample.time]))
-        self.triangle = np.linalg.qr(columns, mode="r")
+        self.triangle = np.asarray(np.linalg.qr(columns, mode="r"))
         if self.triangle[-1, -1] ** 2 < 1e-20 * self.n:
             raise FitError(
                 f"the time is an exact linear function of {quoted(sample.names)}, which leaves no scatter "

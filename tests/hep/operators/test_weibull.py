@@ -6,7 +6,7 @@ from lifelines import KaplanMeierFitter, WeibullAFTFitter, WeibullFitter
 from pytest import approx
 from scipy import stats
 
-from hra_graph.hep.operators.plotting import kaplan_meier, median_ranks, rank_regressions
+from hra_graph.hep.operators.rank_regression import kaplan_meier, median_ranks, rank_regressions
 from hra_graph.hep.operators.sample import FitError
 from hra_graph.hep.operators.weibull import Weibull, fit_weibull
 from support.operator_samples import PEER_CASES, frame, seeded, small, thesis

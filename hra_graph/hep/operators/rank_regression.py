@@ -34,7 +34,7 @@ def median_ranks(time: Floats, event: Flags) -> tuple[Floats, Floats]:
     rows_left = (n - np.arange(n))[event[order]]
     # Each error multiplies n + 1 − rank by rows/(1 + rows).
     rank = (n + 1) * (1 - np.cumprod(rows_left / (1 + rows_left)))
-    return time[order][event[order]], (rank - 0.3) / (n + 0.4)
+    return time[order][event[order]], np.asarray((rank - 0.3) / (n + 0.4))
 
 
 def rank_regressions(time: Floats, event: Flags) -> dict[str, PlotFit]:
