@@ -1,1 +1,41 @@
-"""Human reliability analysis on one graph."""
+"""Human reliability analysis on one graph.
+
+The names in ``__all__`` are the public interface. The modules under this package are not.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Each name is imported from its module on first use, so that a small job loads no large library.
+_MODULES = {
+    "InputError": "model.faults",
+    "Study": "model.study",
+    "Result": "analysis.result",
+    **dict.fromkeys(("read", "from_dict", "check", "export"), "api.files"),
+    **dict.fromkeys(("load", "list_studies", "delete", "query"), "api.stored"),
+    **dict.fromkeys(("operators", "sample_size", "correlations"), "api.operators"),
+    **dict.fromkeys(("serve", "report"), "api.web"),
+    "demo": "api.demo",
+    "new": "api.new",
+    "optimize": "analysis.optimise",
+    **{
+        name: f"analysis.{name}"
+        for name in (
+            *("trace", "evaluate", "cutsets", "importance", "uncertainty", "explain", "tables"),
+            *("rank", "compare", "hasse", "index", "recommend", "whatif", "optimise", "frontier", "diff"),
+        )
+    },
+}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'hra_graph' has no attribute '{name}'")
+    return getattr(import_module(f"hra_graph.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

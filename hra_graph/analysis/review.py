@@ -1,0 +1,31 @@
+"""What is allowed in a study, but is likely not what its author meant."""
+
+from hra_graph.hep import assess
+from hra_graph.model.checks.events import MODELS
+from hra_graph.model.faults import some
+from hra_graph.model.study import Study
+
+
+def review(study: Study) -> list[str]:
+    """Warnings about loose ends: nodes that nothing uses, missing numbers, and tasks out of range."""
+    used: set[str] = set()
+    for node in study.nodes.values():
+        used.update(node.children)
+        if node.kind == "event":
+            used.update((node.data.get("task", ""), node.data.get("depends_on", {}).get("event", "")))
+    loose = [
+        node.id
+        for node in study.nodes.values()
+        if node.kind in ("cause", "gate", "event", "task") and node.id not in used
+    ]
+    blank = [event.id for event in study.of_kind("event") if event.data.keys().isdisjoint(MODELS)]
+    unpriced = [fix.id for fix in study.of_kind("recommendation") if "cost" not in fix.data]
+    findings = {
+        "Nothing leads from an error to": loose,
+        "No probability is given for": blank,
+        "No cost is given for": unpriced,
+    }
+    warnings = [f"{start} {some(ids)}." for start, ids in findings.items() if ids]
+    for task in study.of_kind("task"):
+        warnings += (f"Task '{task.id}': {warning}" for warning in assess(task.data, study).warnings)
+    return warnings

@@ -1,0 +1,80 @@
+"""Studies from files and to files."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hra_graph.analysis.result import Result, answer
+from hra_graph.formats.options import DEEPEST, MOST_FILE_MB, ReadOptions
+from hra_graph.formats.registry import READERS, read_study, write_study
+from hra_graph.model.build import MOST_NODES, build_study
+from hra_graph.model.faults import InputError
+from hra_graph.model.schema import NODES
+from hra_graph.model.study import Study
+
+FilePath = str | os.PathLike[str]
+
+
+def names_a_file(source: FilePath) -> bool:
+    """Whether a STUDY argument is a file, and not the name of a stored study."""
+    return not isinstance(source, str) or (os.path.isfile(source) and Path(source).suffix != "")  # noqa: PTH113
+
+
+def read(
+    source: FilePath,
+    *more: FilePath,
+    db: FilePath | None = None,
+    sheet: str | None = None,
+    map: Mapping[str, str] | None = None,
+    matrix: str | None = None,
+    max_file_mb: float = MOST_FILE_MB,
+    max_nodes: int = MOST_NODES,
+    max_depth: int = DEEPEST,
+) -> Study:
+    """The study in a file, in several Open-PSA files or tables, or stored in `db` under the name `source`.
+
+    Raises `InputError` with all the study's faults.
+    """
+    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth)
+    if more or names_a_file(source):
+        return read_study([Path(path) for path in (source, *more)], options)
+
+    from hra_graph.api.stored import read_stored
+
+    try:
+        study = read_stored(str(source), db)
+    except InputError:
+        if Path(source).suffix.lower() in READERS:
+            raise InputError(f"{source}: there is no such file. Check its path.") from None
+        raise
+    return from_dict(options.applied_to(study.to_dict())) if matrix else study
+
+
+def from_dict(document: Mapping[str, Any]) -> Study:
+    """A checked study from a mapping with the keys of a study file.
+
+    >>> from_dict({"study": "demo", "events": {"slip": {"probability": 0.01}}})
+    <Study 'demo' with 1 nodes>
+    """
+    return build_study(document, lambda _: "the study")
+
+
+def counts(study: Study) -> list[dict[str, Any]]:
+    """A row for each kind of node that the study has."""
+    found = Counter(node.kind for node in study.nodes.values())
+    return [{"kind": kind, "count": found[kind]} for kind in NODES if found[kind]]
+
+
+def check(study: Study) -> Result:
+    """What a study holds, and what may be amiss in it. A study with faults is refused when it is read."""
+    from hra_graph.analysis.review import review
+
+    return answer(study, {"valid": True, "nodes": len(study.nodes)}, counts(study), review(study))
+
+
+def export(study: Study, output: FilePath) -> Result:
+    """Write a study to a file, in the format that its ending names."""
+    write_study(study, Path(output))
+    return answer(study, {"file": str(output), "nodes": len(study.nodes)}, [])

@@ -1,0 +1,66 @@
+"""The command ``hra``."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from hra_graph import __version__
+from hra_graph.model.faults import InputError, suggest
+
+# Each command's module, which is imported only when the command runs. Help lists them in this order.
+COMMANDS = {
+    "demo": "demo",
+    "new": "worksheets",
+    **dict.fromkeys(("load", "list", "delete"), "stored"),
+    **dict.fromkeys(("check", "export"), "files"),
+    "diff": "worksheets",
+    **dict.fromkeys(("trace", "evaluate", "cutsets", "importance", "uncertainty"), "trees"),
+    **dict.fromkeys(("explain", "tables", "operators"), "human"),
+    **dict.fromkeys(("rank", "compare", "hasse", "index"), "ranking"),
+    **dict.fromkeys(("recommend", "whatif", "optimise", "frontier"), "decisions"),
+    "query": "stored",
+    **dict.fromkeys(("serve", "report"), "web"),
+}
+_ALIASES = {"optimize": "optimise"}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        name = _ALIASES.get(cmd_name, cmd_name)
+        if name not in COMMANDS:
+            if ctx.resilient_parsing:
+                return None
+            ctx.fail(f"There is no command '{name}'.{suggest(name, COMMANDS)}")
+        module = import_module(f"hra_graph.cli.{COMMANDS[name]}")
+        return next(c for c in vars(module).values() if isinstance(c, click.Command) and c.name == name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        # A console that lacks a letter of someone's name must not stop the answer.
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(str(error), err=True)
+            ctx.exit(2)
+        except MemoryError:
+            click.echo("The machine ran out of memory. Free some, or analyse a smaller part.", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hra")
+def main() -> None:
+    """Human reliability analysis on one graph: why errors happen, which matter most, which fixes pay.
+
+    STUDY is a file, or the name of a stored study. Start with `hra demo`.
+    """

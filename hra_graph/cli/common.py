@@ -1,0 +1,149 @@
+"""What all commands share: the store, the output format, and the STUDY argument."""
+
+import functools
+import math
+import shutil
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hra_graph.analysis.result import Result
+from hra_graph.api.files import names_a_file, read
+from hra_graph.formats.files import write_whole
+from hra_graph.formats.options import DEEPEST, MOST_FILE_MB
+from hra_graph.model.build import MOST_NODES
+from hra_graph.model.faults import InputError
+from hra_graph.model.study import Study
+from hra_graph.views import text
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+
+_MOST_WARNINGS_SHOWN = 50
+
+
+class Amount(click.FloatRange):
+    """A number in a range. Click's own range lets NaN through."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        number = float(super().convert(value, param, ctx))
+        if math.isnan(number):
+            self.fail(f"{value} is not a number.", param, ctx)
+        return number
+
+
+@dataclass
+class Output:
+    """Where a command's answer goes."""
+
+    db: str | None
+    format: str
+    # The study that the command was given, if that came from the store.
+    stored: Study | None = None
+
+    def show(self, result: Result, as_table: Callable[[Result], str] | None = None) -> None:
+        """Print a result, and its warnings on stderr. `as_table` draws it in place of the usual table."""
+        if self.format == "json":
+            shown = text.as_json(result)
+        elif self.format == "csv":
+            shown = text.as_csv(result)
+        else:
+            shown = as_table(result) if as_table else text.as_table(result, self.width)
+        try:
+            click.echo(shown, nl=False)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise InputError(f"Cannot write the result: {error.strerror}.") from None
+        for warning in result.warnings[:_MOST_WARNINGS_SHOWN]:
+            click.echo(f"warning: {text.printable(warning)}", err=True)
+        if (rest := len(result.warnings) - _MOST_WARNINGS_SHOWN) > 0:
+            click.echo(f"warning: ... and {rest} more; --format json lists them all.", err=True)
+
+    @property
+    def width(self) -> int | None:
+        """The terminal's width, if the answer goes to one."""
+        return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+    def write_back(self, result: Result) -> Result:
+        """Keep a result's figures beside a stored study's inputs, and return the result."""
+        if self.stored is not None:
+            from hra_graph.api.stored import write_results
+
+            result.warnings += write_results(self.stored, result, self.db)
+        return result
+
+    def save(self, path: str | Path, content: bytes | str) -> None:
+        """Write a picture or a report, whole, and say so on stderr."""
+        write_whole(Path(path), content)
+        click.echo(f"Wrote {path}", err=True)
+
+
+def progress(message: str) -> None:
+    """Tell of long work, on stderr."""
+    click.echo(message, err=True)
+
+
+def pairs(_: click.Context, option: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    """The callback of an option that is given as NAME=VALUE, any number of times."""
+    for value in values:
+        if "=" not in value:
+            raise click.BadParameter(f"'{value}' has no '='. Write it as {option.metavar}.")
+    return {name.strip(): value.strip() for name, value in (value.split("=", 1) for value in values)}
+
+
+def with_options(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator. They show in the order given."""
+    return lambda command: functools.reduce(lambda done, add: add(done), reversed(decorators), command)
+
+
+# The keywords of `hra_graph.read`, which a command gets under these names.
+READ_OPTIONS = ("sheet", "map", "matrix", "max_file_mb", "max_nodes", "max_depth")
+read_options = with_options(
+    click.option("--sheet", help="The sheet of a workbook that holds the data."),
+    click.option(
+        "--map", multiple=True, callback=pairs, metavar="FIELD=COLUMN", help="Which column holds a field."
+    ),
+    click.option("--matrix", help="The risk matrix to read consequences on."),
+    click.option("--max-file-mb", type=Amount(0), default=MOST_FILE_MB, help="Raise the limit on file size."),
+    click.option("--max-nodes", type=click.IntRange(1), default=MOST_NODES, help="Raise the limit on nodes."),
+    click.option(
+        "--max-depth", type=click.IntRange(1, 250), default=DEEPEST, help="Raise the limit on nesting."
+    ),
+)
+
+
+def with_output(command: Command) -> Command:
+    """Add ``--db`` and ``--format``, and hand the command an `output`. Put it last, next to the function."""
+
+    @click.option("--db", envvar="HRA_DB", help="The store: a path (default hra.db), or a Neo4j address.")
+    @click.option("--format", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True)
+    @functools.wraps(command)
+    def run(db: str | None, format: str, **arguments: Any) -> None:
+        command(output=Output(db, format), **arguments)
+
+    return run
+
+
+def with_study(command: Command) -> Command:
+    """Add STUDY, the options for reading it and those of `with_output`; hand over `study` and `output`.
+
+    Put it right under ``@click.command()``, so that STUDY is the first argument.
+    """
+
+    @click.argument("source", metavar="STUDY")
+    @read_options
+    @with_output
+    @functools.wraps(command)
+    def run(source: str, output: Output, **arguments: Any) -> None:
+        study = read(source, db=output.db, **{name: arguments.pop(name) for name in READ_OPTIONS})
+        # With another matrix it is no longer the study that is stored.
+        if not names_a_file(source) and not click.get_current_context().params["matrix"]:
+            output.stored = study
+        command(study=study, output=output, **arguments)
+
+    return run

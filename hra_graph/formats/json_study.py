@@ -1,0 +1,73 @@
+"""The study file, in JSON."""
+
+import json
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hra_graph.formats.files import decode, read_bytes
+from hra_graph.formats.options import ReadOptions
+from hra_graph.formats.yaml_document import YamlDocument
+from hra_graph.model import faults
+from hra_graph.model.build import build_study
+from hra_graph.model.faults import InputError
+from hra_graph.model.fields import Plain
+from hra_graph.model.study import Study, document_of
+
+# JSON is YAML but for these: tabs between tokens, escaped surrogates, and characters that YAML forbids bare.
+_NOT_YAML = re.compile(r"\t|(?<=\\)u[dD][89a-fA-F]|[\x7f-\x9f\u2028\u2029\ufffe\uffff]")
+
+
+def read(paths: Sequence[Path], options: ReadOptions) -> Study:
+    """Read one study file. The JSON parser gives no lines, so a fault sends the text through YAML's."""
+    (path,) = paths
+    text, warnings = decode(read_bytes(path, options), path)
+    repeated: list[str] = []
+
+    @cache
+    def with_lines() -> YamlDocument:
+        as_yaml = _NOT_YAML.sub(lambda found: "u00" if found[0][0] == "u" else " ", text)
+        return YamlDocument(as_yaml, str(path), options)
+
+    def locate(at: faults.Path) -> str:
+        return f"{path}:{with_lines().line(at)}"
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        unique = dict(pairs)
+        if len(unique) < len(pairs):
+            repeated[:] = with_lines().faults or [f"{path}: a key is given twice. Remove one."]
+        return unique
+
+    try:
+        document = json.loads(text, object_pairs_hook=mapping, parse_int=Plain, parse_constant=Plain)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{path}:{error.lineno}: this is not valid JSON: {error.msg} at column {error.colno}. Mend it."
+        ) from None
+    except RecursionError:
+        document = with_lines().root
+    if _nests_past(document, options.max_depth):
+        with_lines()  # It refuses the file, with the line.
+    return build_study(
+        options.applied_to(document),
+        locate,
+        name=path.stem,
+        faults=repeated,
+        warnings=warnings,
+        most_nodes=options.max_nodes,
+    )
+
+
+def _nests_past(document: Any, deepest: int) -> bool:
+    level = [document] if isinstance(document, dict | list) else []
+    while level and deepest:
+        items = (item for value in level for item in (value.values() if isinstance(value, dict) else value))
+        level, deepest = [item for item in items if isinstance(item, dict | list)], deepest - 1
+    return bool(level)
+
+
+def write(study: Study) -> bytes:
+    """The study as JSON."""
+    return (json.dumps(document_of(study), indent=1, ensure_ascii=False) + "\n").encode()

@@ -1,0 +1,63 @@
+"""Which module reads or writes which kind of file.
+
+A reader is ``read(paths, options) -> Study`` and a writer is ``write(study) -> bytes``.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from hra_graph.formats.files import write_whole
+from hra_graph.formats.options import ReadOptions
+from hra_graph.model.faults import InputError
+from hra_graph.model.study import Study
+
+READERS = {
+    ".yaml": "yaml_study",
+    ".yml": "yaml_study",
+    ".json": "json_study",
+    ".xml": "open_psa",
+    ".opsa": "open_psa",
+    ".graphml": "graphml",
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"), "worksheet"),
+}
+WRITERS = {
+    ".yaml": "yaml_study",
+    ".yml": "yaml_study",
+    ".json": "json_study",
+    ".xml": "open_psa",
+    ".graphml": "graphml",
+    ".cypher": "cypher_script",
+    ".xlsx": "workbook",
+}
+# These take one study from several files.
+_JOINING = ("open_psa", "worksheet")
+
+
+def _module_for(path: Path, modules: dict[str, str], verb: str) -> str:
+    if path.suffix.lower() not in modules:
+        raise InputError(
+            f"{path}: cannot tell how to {verb} this file. End its name in one of: {', '.join(modules)}."
+        )
+    return modules[path.suffix.lower()]
+
+
+def group_files(paths: Sequence[Path]) -> list[list[Path]]:
+    """The files by study: all together if they are of one format that can be split, else one by one."""
+    modules = {_module_for(path, READERS, "read") for path in paths}
+    return [list(paths)] if len(modules) == 1 and modules <= set(_JOINING) else [[path] for path in paths]
+
+
+def read_study(paths: Sequence[Path], options: ReadOptions) -> Study:
+    """One study from its file or files."""
+    if len(group_files(paths)) != 1:
+        raise InputError("Only Open-PSA files, or tables, can be joined into one study. Give one file.")
+    module = import_module(f"hra_graph.formats.{_module_for(paths[0], READERS, 'read')}")
+    study: Study = module.read(paths, options)
+    return study
+
+
+def write_study(study: Study, path: Path) -> None:
+    """Write a study in the format that the path's ending names."""
+    module = import_module(f"hra_graph.formats.{_module_for(path, WRITERS, 'write')}")
+    write_whole(path, module.write(study))

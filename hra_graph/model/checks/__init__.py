@@ -1,0 +1,19 @@
+"""What the schema alone cannot check. Each check reports its faults and goes on."""
+
+from collections.abc import Callable
+
+from hra_graph.model.checks.effects import check_effects
+from hra_graph.model.checks.events import check_events
+from hra_graph.model.checks.risk import check_risk
+from hra_graph.model.checks.structure import check_structure
+from hra_graph.model.checks.tasks import check_tasks
+from hra_graph.model.faults import Report
+from hra_graph.model.study import Study
+
+CHECKS: tuple[Callable[[Study, Report], None], ...] = (
+    check_structure,
+    check_events,
+    check_effects,
+    check_tasks,
+    check_risk,
+)

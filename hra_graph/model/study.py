@@ -1,0 +1,129 @@
+"""A study: one graph of errors, causes, gates, events, tasks, EPCs and recommendations."""
+
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any
+
+from hra_graph.model import tables
+from hra_graph.model.faults import InputError, Path, some, suggest
+from hra_graph.model.schema import FORMAT, NODES
+
+# The kinds that a trace runs through.
+LOGIC = ("error", "cause", "gate", "event")
+
+
+def epc_id(number: int | str) -> str:
+    """The id of the node for an error-producing condition."""
+    return f"epc-{number}"
+
+
+@dataclass(slots=True)
+class Node:
+    """One node. `data` has the keys that the study file gives its kind, converted and checked."""
+
+    kind: str
+    id: str
+    data: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        """The name, or else the id."""
+        return str(self.data.get("name", self.id))
+
+    @property
+    def children(self) -> list[str]:
+        """The ids at the ends of this node's CAUSED_BY edges."""
+        children: list[str] = self.data.get("inputs" if self.kind == "gate" else "caused_by", [])
+        return children
+
+    @property
+    def path(self) -> Path:
+        """Where the node stands in a study file. An EPC stands under its number."""
+        return f"{self.kind}s", self.id.removeprefix("epc-") if self.kind == "epc" else self.id
+
+
+@dataclass(repr=False)
+class Study:
+    """A checked study. Get one from `hra_graph.read` or `hra_graph.from_dict`; no analysis changes it.
+
+    `warnings` arose in reading it, and every result repeats them.
+    """
+
+    name: str
+    settings: dict[str, Any]
+    nodes: dict[str, Node]
+    warnings: list[str] = field(default_factory=list, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r} with {len(self.nodes)} nodes>"
+
+    def of_kind(self, kind: str) -> list[Node]:
+        """The nodes of one kind, in the study's order."""
+        return [node for node in self.nodes.values() if node.kind == kind]
+
+    def node(self, id: str, kinds: Iterable[str] = NODES) -> Node:
+        """The node that a user named, which must be of one of these kinds."""
+        kinds = tuple(kinds)
+        node = self.nodes.get(id)
+        if node is None:
+            hint = suggest(id, (other.id for other in self.nodes.values() if other.kind in kinds))
+            what = kinds[0] if len(kinds) == 1 else "node"
+            raise InputError(f"The study '{self.name}' has no {what} '{id}'.{hint}")
+        if node.kind not in kinds:
+            raise InputError(f"'{id}' is of the kind {node.kind}. Name one of the kind {' or '.join(kinds)}.")
+        return node
+
+    def top(self, id: str | None = None) -> Node:
+        """The node to analyse: the one named, or else the study's only error."""
+        if id is not None:
+            return self.node(id, LOGIC)
+        errors = self.of_kind("error")
+        if len(errors) == 1:
+            return errors[0]
+        if not errors:
+            raise InputError(f"The study '{self.name}' has no error. Name the gate or event to analyse.")
+        ids = some(error.id for error in errors)
+        raise InputError(f"The study '{self.name}' has {len(errors)} errors. Name one of {ids}.")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study as the plain document that a study file holds."""
+        return deepcopy(document_of(self))
+
+    def to_networkx(self) -> Any:
+        """A `networkx.MultiDiGraph` with the labels, relationships and properties of the stored graph."""
+        from hra_graph.model.graph_objects import to_networkx
+
+        return to_networkx(self)
+
+    def to_py2neo(self) -> Any:
+        """The stored graph as a `py2neo.Subgraph`. It needs the extra ``py2neo``."""
+        from hra_graph.model.graph_objects import to_py2neo
+
+        return to_py2neo(self)
+
+
+def document_of(study: Study) -> dict[str, Any]:
+    """As `Study.to_dict`, but sharing its values with the study: for reading only."""
+    sections: dict[str, dict[str, Any]] = {f"{kind}s": {} for kind in NODES}
+    table, used = tables.heart_epcs(study.settings), set(epcs_in_use(study))
+    for node in study.nodes.values():
+        section, key = map(str, node.path)
+        data = node.data
+        if node.kind == "epc":
+            # What the table gives is not the study's own, and must follow a later change of table.
+            data = {k: value for k, value in data.items() if table.get(key, {}).get(k) != value}
+            if not data and key in used:
+                continue
+        sections[section][key] = data
+    filled = {section: nodes for section, nodes in sections.items() if nodes}
+    return {"format": FORMAT, "study": study.name, **study.settings, **filled}
+
+
+def epcs_in_use(study: Study) -> Iterator[str]:
+    """The number of each EPC that a task or an effect names, once for each use."""
+    for node in study.nodes.values():
+        if node.kind == "task":
+            yield from node.data.get("epcs", ())
+        elif node.kind == "recommendation":
+            yield from (str(effect["epc"]) for effect in node.data.get("effects", ()) if "epc" in effect)

@@ -1,0 +1,64 @@
+"""Fixtures for all tests, and the rule that a skipped test fails in CI."""
+
+import json
+import os
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import hra_graph
+from hra_graph.cli import main
+
+pytest_plugins = [name for name in ("support.stores",) if find_spec(name)]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return (yield from pytest_runtest_makereport())
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Each test runs in an empty folder, and never sees the developer's own store."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("HRA_DB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def examples():
+    """The folder of the packaged examples."""
+    return Path(hra_graph.__file__).parent / "examples"
+
+
+@pytest.fixture
+def hra():
+    """Run a command. The outcome has `exit_code`, `stdout` and `stderr`; a traceback fails the test."""
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture
+def hra_json(hra):
+    """Run a command that must succeed, and give its JSON."""
+
+    def run(*arguments):
+        outcome = hra(*arguments, "--format", "json")
+        assert outcome.exit_code == 0, outcome.stderr
+        return json.loads(outcome.stdout)
+
+    return run
