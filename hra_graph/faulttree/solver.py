@@ -1,0 +1,151 @@
+"""Exact probabilities and cut sets of a fault tree, and guaranteed bounds for one that is too large.
+
+>>> from hra_graph.faulttree.tree import Gate, Tree
+>>> tree = Tree(3)
+>>> top = tree.add(Gate("or", (tree.add(Gate("and", (0, 1))), tree.add(Gate("and", (0, 2))))))
+>>> diagram = solve(tree, [top])
+>>> round(diagram.probabilities([0.1, 0.2, 0.3])[0], 12)
+0.044
+>>> diagram.cut_sets().by_order
+{2: 2}
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from hra_graph.faulttree.engine import passes
+from hra_graph.faulttree.engine.circuit import Circuit, build_circuit
+from hra_graph.faulttree.engine.conditionals import Conditionals, conditionals
+from hra_graph.faulttree.engine.cut_sets import CutSets
+from hra_graph.faulttree.engine.kernels import floats, in_threads, run
+from hra_graph.faulttree.engine.limits import Limits, TooLarge, Watch
+from hra_graph.faulttree.engine.logic import normal_form
+from hra_graph.faulttree.engine.rewriting import rewrite
+from hra_graph.faulttree.tree import Tree
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+__all__ = ["Conditionals", "CutSets", "Diagram", "Limits", "TooLarge", "bounds", "quantify", "solve"]
+
+_DEFAULT_LIMITS = Limits()
+_NODES_PER_JOB = 2**22
+
+
+def solve(tree: Tree, tops: Sequence[int], limits: Limits = _DEFAULT_LIMITS) -> Diagram:
+    """Build the decision diagram of these nodes, for any probabilities. Raises ``TooLarge`` past a limit."""
+    watch = Watch(limits)
+    return Diagram(build_circuit(rewrite(normal_form(tree, tops)), watch))
+
+
+def bounds(tree: Tree, top: int, p: Sequence[float], limits: Limits = _DEFAULT_LIMITS) -> tuple[float, float]:
+    """Guaranteed bounds on a node's probability, as tight as the limits allow."""
+    try:
+        [exact] = solve(tree, [top], limits).probabilities(p)
+    except TooLarge:
+        return 0.0, 1.0
+    return exact, exact
+
+
+def quantify(
+    tree: Tree, tops: Sequence[int], p: Sequence[float], limits: Limits = _DEFAULT_LIMITS
+) -> list[tuple[float, float]]:
+    """Lower and upper bounds on each top's probability, which are equal where it is exact."""
+    watch = Watch(limits)
+    try:
+        return [(exact, exact) for exact in solve(tree, tops, watch.share(0.5)).probabilities(p)]
+    except TooLarge:
+        return [bounds(tree, top, p, watch.share(1 / (len(tops) - i))) for i, top in enumerate(tops)]
+
+
+class Diagram:
+    """The solved form of some tops. It never changes, so threads may share it.
+
+    ``p`` always has one probability for each variable of the tree, and ``top`` is an index into the tops.
+    """
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+
+    @property
+    def size(self) -> int:
+        """The number of decision nodes."""
+        return self._circuit.size - self._circuit.variables - 1
+
+    def probabilities(self, p: Sequence[float]) -> list[float]:
+        """The probability of each top."""
+        circuit = self._circuit
+        _check_length(len(p), circuit.variables)
+        values = floats(2 * circuit.size)
+        run(circuit.size, passes.evaluate, circuit.nodes, circuit.tests, floats(p), values)
+        return [min(values[top], 1.0) for top in circuit.tops]
+
+    def conditionals(self, p: Sequence[float], top: int = 0) -> Conditionals:
+        """The top's probability given that each variable is true, and given that it is false."""
+        _check_length(len(p), self._circuit.variables)
+        return conditionals(self._circuit, p, self._circuit.tops[top])
+
+    def cut_sets(self, top: int = 0, limits: Limits = _DEFAULT_LIMITS) -> CutSets:
+        """The top's minimal cut sets. Raises ``TooLarge`` past a limit."""
+        return CutSets(self._circuit, self._circuit.tops[top], limits)
+
+    def batch(self, p: ArrayLike) -> NDArray[np.float64]:
+        """The tops' probabilities, shaped (sets, tops), for probabilities shaped (sets, variables)."""
+        import numpy as np
+
+        circuit = self._circuit
+        sets = _doubles(p, circuit.variables, dimensions=2)
+        out = np.empty((len(sets), len(circuit.tops)))
+        rows = max(1, _NODES_PER_JOB // circuit.size)
+
+        def job(start: int) -> None:
+            part, results = sets[start : start + rows], out[start : start + rows]
+            buffers = part.reshape(-1).data, np.empty(2 * circuit.size).data, results.reshape(-1).data
+            tables = circuit.nodes, circuit.tests, circuit.tops
+            run(len(part) * circuit.size, passes.evaluate_each, *tables, len(part), *buffers)
+
+        in_threads(job, range(0, len(sets), rows))
+        return out
+
+    def gradient(self, p: ArrayLike, weights: ArrayLike) -> tuple[float, NDArray[np.float64]]:
+        """The weighted sum of the tops' probabilities, and its derivative by each variable's."""
+        import numpy as np
+
+        circuit = self._circuit
+        given = _doubles(p, circuit.variables).data, _doubles(weights, len(circuit.tops)).data
+        values, slopes = np.empty(2 * circuit.size), np.zeros(circuit.size)
+        tables = circuit.nodes, circuit.tests, circuit.tops
+        total = run(2 * circuit.size, passes.differentiate, *tables, *given, values.data, slopes.data)
+        return total, slopes[1 : circuit.variables + 1].copy()
+
+    def interval(self, lower: ArrayLike, upper: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Bounds on each top for all probabilities between these. A coherent top attains them."""
+        import numpy as np
+
+        circuit = self._circuit
+        given = _doubles(lower, circuit.variables).data, _doubles(upper, circuit.variables).data
+        ends = np.empty((2, 2 * circuit.size))
+        run(
+            3 * circuit.size, passes.enclose, circuit.nodes, circuit.tests, *given, ends[0].data, ends[1].data
+        )
+        least, most = np.minimum(ends[:, np.asarray(circuit.tops)], 1.0)
+        return least, most
+
+
+def _doubles(values: ArrayLike, length: int, dimensions: int = 1) -> NDArray[np.float64]:
+    """The one array type that kernels are compiled for. They check no index, so the shape is checked here."""
+    import numpy as np
+
+    array = np.ascontiguousarray(values, np.float64)
+    if array.ndim != dimensions:
+        raise ValueError(f"expected an array of {dimensions} dimensions, not {array.ndim}")
+    _check_length(array.shape[-1], length)
+    return array if array.flags.writeable else array.copy()
+
+
+def _check_length(given: int, expected: int) -> None:
+    if given != expected:
+        raise ValueError(f"expected {expected} values, not {given}")
