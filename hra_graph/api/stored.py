@@ -1,0 +1,135 @@
+"""Studies in a store: load, list, delete, query, and results kept beside the inputs."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace as changed
+from pathlib import Path
+
+from hra_graph.analysis.result import Result
+from hra_graph.api.files import FilePath, from_dict
+from hra_graph.formats.options import DEEPEST, MOST_FILE_MB, ReadOptions
+from hra_graph.formats.registry import group_files, read_study
+from hra_graph.model.build import MOST_NODES
+from hra_graph.model.faults import InputError
+from hra_graph.model.graph import DOMINATES
+from hra_graph.model.study import Study
+from hra_graph.store import open_store
+from hra_graph.store.interface import Computed, StoreError
+
+
+def load(
+    *sources: FilePath | Study,
+    db: FilePath | None = None,
+    name: str | None = None,
+    replace: bool = False,
+    sheet: str | None = None,
+    map: Mapping[str, str] | None = None,
+    matrix: str | None = None,
+    max_file_mb: float = MOST_FILE_MB,
+    max_nodes: int = MOST_NODES,
+    max_depth: int = DEEPEST,
+) -> Result:
+    """Store studies, from files or as they are. All are checked first, and then all are stored or none."""
+    if not sources:
+        raise InputError("There is nothing to load. Give a file or a study.")
+    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth)
+    studies = [_checked_again(source, options) for source in sources if isinstance(source, Study)]
+    studies += _read_all([Path(source) for source in sources if not isinstance(source, Study)], options)
+    if name is not None:
+        if len(studies) > 1:
+            raise InputError(f"--name names one study, but these are {len(studies)}. Load them one by one.")
+        studies = [changed(studies[0], name=from_dict({"study": name}).name)]
+    for twice, count in Counter(study.name for study in studies).items():
+        if count > 1:
+            raise InputError(f"{count} of these studies have the name '{twice}'. Load one with --name.")
+    store = open_store(db)
+    warnings = [warning for study in studies for warning in study.warnings] + store.load(studies, replace)
+    rows = [{"study": s.name, "nodes": len(s.nodes), "errors": len(s.of_kind("error"))} for s in studies]
+    return Result(studies[0].name if len(studies) == 1 else None, {"db": store.address}, rows, warnings)
+
+
+def _checked_again(study: Study, options: ReadOptions) -> Study:
+    """A program may have changed a study since it was read."""
+    checked = from_dict(options.applied_to(study.to_dict()))
+    return changed(checked, warnings=study.warnings or checked.warnings)
+
+
+def _read_all(paths: list[Path], options: ReadOptions) -> list[Study]:
+    studies, faults = [], []
+    for group in group_files(paths):
+        try:
+            studies.append(read_study(group, options))
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
+    return studies
+
+
+def list_studies(*, db: FilePath | None = None) -> Result:
+    """The stored studies. `results` is "none", "fresh", or "stale" if the inputs have changed since."""
+    store = open_store(db)
+    rows = []
+    for entry in store.studies():
+        computed = store.results(entry)
+        rows.append(
+            {
+                "study": entry.name,
+                "title": entry.properties.get("title"),
+                "nodes": entry.nodes,
+                "errors": entry.errors,
+                "results": "stale" if "stale" in computed.values() else "fresh" if computed else "none",
+                "computed": computed,
+            }
+        )
+    return Result(None, {"db": store.address}, rows, columns=("study", "title", "nodes", "errors", "results"))
+
+
+def delete(name: str, *, db: FilePath | None = None) -> Result:
+    """Remove a stored study. Nothing else in the database is touched."""
+    store = open_store(db)
+    return Result(name, {"db": store.address, "deleted": True}, [], store.delete(name))
+
+
+def read_stored(name: str, db: FilePath | None = None) -> Study:
+    """A stored study as it is now, checked as a file is."""
+    return open_store(db).read(name)
+
+
+def write_results(study: Study, result: Result, db: FilePath | None = None) -> list[str]:
+    """Keep a result of `evaluate`, `trace`, `index` or `hasse` beside the stored study that it came from.
+
+    Gives a warning, and writes nothing, if the stored study differs from `study` or cannot be written.
+    """
+    if result.study != study.name:
+        raise InputError(f"This result is about '{result.study}', not about the study '{study.name}'.")
+    computed = _computed(study, result)
+    try:
+        if open_store(db).keep(study, computed):
+            return []
+        why = f"the stored study '{study.name}' no longer has the inputs that gave them. Run the analysis again."
+    except StoreError as error:
+        why = str(error)
+    return [f"The results were not written to the store: {why}"]
+
+
+def _computed(study: Study, result: Result) -> Computed:
+    keys = {*result.columns, *(result.rows[0] if result.rows else ())}
+    if {"above", "below"} <= keys:
+        return Computed(DOMINATES, [[row["above"], row["below"]] for row in result.rows])
+    if {"id", "index"} <= keys:
+        return Computed("computed_index", _numbers(study, {row["id"]: row["index"] for row in result.rows}))
+    if {"id", "kind", "probability"} <= keys:
+        # A bound or an estimate must not pass for the probability.
+        values = {row["id"]: row["probability"] for row in result.rows if row.get("lower") is None}
+        if result.summary.get("lower") is None and "node" in result.summary:
+            values[result.summary["node"]] = result.summary.get("probability")
+        return Computed("computed_probability", _numbers(study, values), partial=True)
+    raise InputError("Only a result of evaluate, trace, index or hasse can be written to the store.")
+
+
+def _numbers(study: Study, values: Mapping[str, float | None]) -> dict[str, float]:
+    return {
+        id: float(x) for id, x in values.items() if id in study.nodes and x is not None and math.isfinite(x)
+    }

@@ -1,0 +1,174 @@
+"""What every store does, and the part of that which is the same for all."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from hra_graph.model.faults import InputError, some, suggest
+from hra_graph.model.fields import to_number
+from hra_graph.model.graph import COMPUTED, Graph, to_graph
+from hra_graph.model.graph_reading import from_graph
+from hra_graph.model.properties import LOAD
+from hra_graph.model.schema import FORMAT
+from hra_graph.model.study import Study, document_of
+
+
+class StoreError(InputError):
+    """The store itself cannot be used just now: it is down, locked, full, damaged or read-only."""
+
+
+class NoSuchStudy(InputError):
+    """The store has no study of the name given."""
+
+
+class Entry(NamedTuple):
+    """One study in a store's list."""
+
+    name: str
+    # The properties of its Study node, among them the fingerprints.
+    properties: dict[str, Any]
+    # How many nodes it has, the Study node aside, and how many of those are errors.
+    nodes: int
+    errors: int
+
+
+class Computed(NamedTuple):
+    """Results to keep beside a study's inputs."""
+
+    # A key of `COMPUTED`.
+    name: str
+    # Numbers by id, or for DOMINATES pairs of ids.
+    values: Any
+    # Whether they add to earlier values from the same inputs, and do not replace them.
+    partial: bool = False
+
+
+class Request(NamedTuple):
+    """A Cypher query with its limits."""
+
+    text: str
+    parameters: Mapping[str, Any]
+    seconds: float
+    most_rows: int
+    write: bool = False
+    guarded: bool = False
+
+
+class Rows(NamedTuple):
+    """A query's answer, in JSON's types. Nodes, relationships and paths have the forms of `values`."""
+
+    columns: list[str]
+    rows: list[list[Any]]
+    truncated: bool = False
+    # What a writing query changed.
+    changes: Mapping[str, int] = {}
+
+
+def fingerprint(study: Study) -> str:
+    """A digest of a study's inputs."""
+    return hashlib.sha256(json.dumps(document_of(study), sort_keys=True).encode()).hexdigest()[:32]
+
+
+class Store(ABC):
+    """Many studies, by name. Each method sees a whole load or none of it, and threads may share the object."""
+
+    # The path or address, fit to be shown: it holds no password.
+    address: str
+    # Whether a user can change a study without loading it again.
+    editable: bool
+
+    def __init__(self) -> None:
+        self._seen: dict[str, tuple[str | None, Any, str]] = {}
+
+    @abstractmethod
+    def studies(self, *, counted: bool = True) -> list[Entry]:
+        """The studies, by name. Without `counted` the counts may be 0, and the cost ignores their size."""
+
+    @abstractmethod
+    def revision(self, name: str) -> str | None:
+        """A token that changes whenever the study does, and maybe more often. Its cost is constant."""
+
+    @abstractmethod
+    def graph(self, name: str) -> Graph | None:
+        """A study's nodes and relationships, as they are. Its Study node's ``_load`` tells loads apart."""
+
+    @abstractmethod
+    def save(self, graphs: Sequence[Graph], replace: bool) -> list[str]:
+        """Store all of these or none, and give warnings."""
+
+    @abstractmethod
+    def delete(self, name: str) -> list[str]:
+        """Remove a study, and give warnings."""
+
+    @abstractmethod
+    def run(self, request: Request) -> Rows:
+        """Answer a Cypher query."""
+
+    @abstractmethod
+    def _keep(self, name: str, load: Any, inputs: str, computed: Computed) -> bool:
+        """Write results with the fingerprint of their inputs, if the study is still that of this load."""
+
+    def load(self, studies: Sequence[Study], replace: bool = False) -> list[str]:
+        """Store these studies in one transaction, and give warnings."""
+        return self.save([to_graph(study) for study in studies], replace)
+
+    def read(self, name: str) -> Study:
+        """A stored study, checked as a file is."""
+        revision = self.revision(name)
+        graph = self.graph(name)
+        if graph is None:
+            raise self.missing(name)
+        head = next((v.properties for v in graph.vertices.values() if "Study" in v.labels), {})
+        self.refuse_newer(name, head.get("format"))
+        study = from_graph(graph)
+        self._seen[name] = revision, head.get(LOAD), fingerprint(study)
+        return study
+
+    def _inputs(self, name: str) -> tuple[Any, str | None]:
+        """The load and the fingerprint of a study as it is now. One that cannot be read has neither."""
+        try:
+            if name not in self._seen or self._seen[name][0] != self.revision(name):
+                self.read(name)
+        except StoreError:
+            raise
+        except InputError:
+            return None, None
+        return self._seen[name][1:]
+
+    def keep(self, study: Study, computed: Computed) -> bool:
+        """Write results beside the inputs that gave them. False if the stored study has other inputs."""
+        load, inputs = self._inputs(study.name)
+        return inputs == fingerprint(study) and self._keep(study.name, load, str(inputs), computed)
+
+    def results(self, entry: Entry) -> dict[str, str]:
+        """For each kind of result that a study holds: "fresh", or "stale" if its inputs have changed."""
+        kept = {name: entry.properties[key] for name, key in COMPUTED.items() if key in entry.properties}
+        if not kept or not self.editable:
+            return dict.fromkeys(kept, "fresh")
+        _, inputs = self._inputs(entry.name)
+        return {name: "fresh" if then == inputs else "stale" for name, then in kept.items()}
+
+    def missing(self, name: str) -> NoSuchStudy:
+        """The error for a study that is not here."""
+        names = [entry.name for entry in self.studies(counted=False)]
+        hint = suggest(name, names) or f" It has {some(names)}."
+        hint = hint if names else " Store one with `hra load FILE` or `hra demo`, or name a store with --db."
+        return NoSuchStudy(f"{self.address}: there is no study '{name}'.{hint}")
+
+    def refuse_taken(self, name: str) -> InputError:
+        """The error for a load onto a study that is here."""
+        return InputError(
+            f"{self.address}: there is a study '{name}' already, so nothing was stored. Overwrite it with "
+            "--replace, or choose another name with --name."
+        )
+
+    def refuse_newer(self, name: str, format: Any) -> None:
+        """Refuse to read or change a study that a later version wrote."""
+        version = to_number(format)
+        if version is not None and version > FORMAT:
+            raise InputError(
+                f"{self.address}: the study '{name}' has format {version:g}, and this version of hra-graph "
+                f"reads formats up to {FORMAT}. Nothing was changed. Upgrade hra-graph."
+            )

@@ -1,0 +1,146 @@
+"""The embedded store's file: its tables, its transactions, and what to say when it cannot be used."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from hra_graph.store.interface import StoreError
+
+STORE_FORMAT = 1
+_APPLICATION = int.from_bytes(b"HRAg")
+WAIT = 600.0
+
+_TABLES = (
+    # `load` changes with each load of the study, and `revision` with its results too.
+    "CREATE TABLE studies (key INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, load TEXT NOT NULL,"
+    " revision TEXT NOT NULL, nodes INTEGER NOT NULL, errors INTEGER NOT NULL)",
+    "CREATE TABLE nodes (study INTEGER, position INTEGER, id TEXT NOT NULL, labels TEXT NOT NULL,"
+    " properties TEXT NOT NULL, PRIMARY KEY (study, position)) WITHOUT ROWID",
+    "CREATE TABLE edges (study INTEGER, position INTEGER, start TEXT NOT NULL, type TEXT NOT NULL,"
+    " end TEXT NOT NULL, properties TEXT NOT NULL, PRIMARY KEY (study, position)) WITHOUT ROWID",
+    "CREATE TABLE results (study INTEGER, name TEXT, fingerprint TEXT NOT NULL, content TEXT NOT NULL,"
+    " PRIMARY KEY (study, name))",
+)
+
+_NOT_OURS = "this is not a store of hra-graph, and it was left untouched. Name another path with --db."
+_ADVICE = {
+    "NOTADB": _NOT_OURS,
+    "CORRUPT": "the store is damaged. Restore it from a backup, or load the studies into a new one.",
+    "FULL": "the disk is full. Nothing was changed; free some space and try again.",
+    "IOERR": "the disk failed or is full. Nothing was changed; free some space and try again.",
+    "BUSY": "another process is writing to the store. Nothing was changed; try again when it has finished.",
+    "READONLY": "the store is read-only. Nothing was changed; check the permissions of it and its folder.",
+    "CANTOPEN": "cannot open the store. Check that its folder exists, and that you may write there.",
+}
+
+
+class SqliteFile:
+    """A file with a write-ahead log, so that a writer never blocks a reader. Each use has its own connection."""
+
+    def __init__(self, path: Path, shown: str) -> None:
+        self.path, self.shown = path, shown
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection | None]:
+        """One snapshot of the store, or None if there is no store yet."""
+        with self._explained():
+            if not self.path.exists():
+                yield None
+                return
+            frozen = None
+            try:
+                connection, filled = self._begin_reading("mode=rw")
+            except sqlite3.OperationalError as error:
+                # Even a reader makes a file beside the store, which a read-only or full disk refuses.
+                log = Path(f"{self.path}-wal")
+                if _code(error) == "BUSY" or (log.exists() and log.stat().st_size):
+                    raise
+                frozen = self.path.stat().st_mtime_ns
+                connection, filled = self._begin_reading("immutable=1")
+            with closing(connection):
+                yield connection if filled else None
+            if frozen not in (None, self.path.stat().st_mtime_ns):
+                raise StoreError(f"{self.shown}: the store changed while it was read. Try again.")
+
+    def _begin_reading(self, mode: str) -> tuple[sqlite3.Connection, bool]:
+        connection = self._connect(mode, WAIT)
+        try:
+            connection.execute("BEGIN")
+            return connection, self._has_tables(connection)
+        except BaseException:
+            connection.close()
+            raise
+
+    @contextmanager
+    def writing(self, wait: float = WAIT) -> Iterator[sqlite3.Connection]:
+        """One transaction, which creates the store if need be. It waits so long for another writer."""
+        with self._explained(), closing(self._connect("mode=rwc", wait)) as connection:
+            connection.execute("BEGIN")
+            self._has_tables(connection)
+            connection.execute("COMMIT")
+            _lock(connection, time.monotonic() + wait)
+            if not self._has_tables(connection):
+                for statement in _TABLES:
+                    connection.execute(statement)
+                connection.execute(f"PRAGMA application_id = {_APPLICATION}")
+                connection.execute(f"PRAGMA user_version = {STORE_FORMAT}")
+            yield connection
+            connection.execute("COMMIT")
+
+    def _connect(self, mode: str, wait: float) -> sqlite3.Connection:
+        if self.path.is_dir():
+            raise StoreError(
+                f"{self.shown}: this is a folder. Name a file, as in {self.shown}{os.sep}hra.db."
+            )
+        return sqlite3.connect(f"{self.path.as_uri()}?{mode}", uri=True, timeout=wait, isolation_level=None)
+
+    def _has_tables(self, connection: sqlite3.Connection) -> bool:
+        """False for an empty file, such as a first load leaves if it is killed. Refuses what is not ours."""
+        (application,) = connection.execute("PRAGMA application_id").fetchone()
+        (version,) = connection.execute("PRAGMA user_version").fetchone()
+        if application != _APPLICATION:
+            # SQLite takes a file of one byte for an empty database.
+            tables = connection.execute("SELECT 1 FROM sqlite_master").fetchone()
+            if application or tables or self.path.stat().st_size == 1:
+                raise StoreError(f"{self.shown}: {_NOT_OURS}")
+            return False
+        if version > STORE_FORMAT:
+            raise StoreError(
+                f"{self.shown}: this store has format {version}, and this version of hra-graph reads formats "
+                f"up to {STORE_FORMAT}. Nothing was changed. Upgrade hra-graph."
+            )
+        return True
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            advice = _ADVICE.get(
+                _code(error), f"the store cannot be used: {error}. Restore it from a backup."
+            )
+            raise StoreError(f"{self.shown}: {advice}") from None
+        except OSError as error:
+            raise StoreError(f"{self.shown}: cannot use the store: {error.strerror}. Check --db.") from None
+
+
+def _lock(connection: sqlite3.Connection, deadline: float) -> None:
+    """Begin to write. Short waits keep Ctrl-C working, and SQLite does not wait at all to change journal."""
+    connection.execute("PRAGMA busy_timeout = 200")
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("BEGIN IMMEDIATE")
+            return
+        except sqlite3.OperationalError as error:
+            if _code(error) != "BUSY" or time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+
+
+def _code(error: sqlite3.Error) -> str:
+    return [*getattr(error, "sqlite_errorname", "").split("_"), "", ""][1]
