@@ -1,7 +1,17 @@
 """What every human error method returns."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+# A task's keys, as the study file has them.
+Task = Mapping[str, Any]
+
+# The 95th percentile of the standard normal law, as the handbooks round it.
+Z95 = 1.645
+# A limit that is passed by less than this share is only passed by rounding.
+ROUNDING = 1e-12
 
 
 class Factor(NamedTuple):
@@ -24,6 +34,19 @@ class Lognormal(NamedTuple):
     median: float
     sigma: float
 
+    @classmethod
+    def with_mean(cls, mean: float, error_factor: float) -> "Lognormal | None":
+        """The range with this mean and this ratio of 95th percentile to median; None for a point."""
+        sigma = math.log(error_factor) / Z95
+        median = mean * math.exp(-(sigma**2) / 2)
+        return cls(median, sigma) if median > 0 and sigma > 0 else None
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The 5th and 95th percentiles, cut at 1."""
+        factor = exp(Z95 * self.sigma)
+        return min(self.median / factor, 1.0), min(self.median * factor, 1.0)
+
 
 @dataclass(frozen=True)
 class Assessment:
@@ -40,3 +63,24 @@ class Assessment:
     def probability(self) -> float:
         """The raw value, cut at 1."""
         return min(self.raw, 1.0)
+
+
+def factor(id: str, name: str, multiplier: float | None, raw: float, without: float, **detail: Any) -> Factor:
+    """A line of working, from the task's raw value with it and without it."""
+    contribution = 1 - without / raw if 0 < raw < math.inf else None
+    return Factor(id, name, multiplier, contribution, min(without, 1.0), detail)
+
+
+def over_one(what: str, raw: float) -> list[str]:
+    """The warning, if any, that goes with cutting a value at 1."""
+    return [f"{what} is {raw:.8g}, which is over 1, so it is cut to 1."] if raw > 1 + ROUNDING else []
+
+
+def is_outside(value: float, least: float, most: float) -> bool:
+    """Whether a value lies outside a range by more than rounding."""
+    return not least - abs(least) * ROUNDING <= value <= most + abs(most) * ROUNDING
+
+
+def exp(power: float) -> float:
+    """e to a power, which is infinite where `math.exp` would raise."""
+    return math.exp(power) if power < 709 else math.inf

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from hra_graph.hep.assessment import exp
 from hra_graph.hep.operators.sample import Flags, Floats
-from hra_graph.hep.operators.weibull import Weibull, exp
+from hra_graph.hep.operators.weibull import Weibull
 
 
 @dataclass(frozen=True)
@@ -58,4 +59,4 @@ def kaplan_meier(time: Floats, event: Flags) -> tuple[Floats, Floats]:
     """The distinct error times, and the product-limit estimate of the reliability just after each."""
     times, errors = np.unique(time[event], return_counts=True)
     at_risk = len(time) - np.searchsorted(np.sort(time), times, side="left")
-    return times, np.cumprod(1 - errors / at_risk)
+    return times, np.cumprod(1 - errors / at_risk, dtype=np.float64)

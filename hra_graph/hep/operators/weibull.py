@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hra_graph.hep.assessment import exp
 from hra_graph.hep.operators.newton import NoMaximum, Slope, maximise
 from hra_graph.hep.operators.sample import FitError, Floats, Sample, check, quoted, standardise
 
@@ -101,8 +102,3 @@ def fit_weibull(sample: Sample) -> WeibullFit:
         se=np.sqrt(np.diag(jacobian @ np.linalg.inv(top.information) @ jacobian.T)),
         loglik=top.loglik - errors * math.log(spread[0]) - float(log_time[sample.event].sum()),
     )
-
-
-def exp(power: float) -> float:
-    """e to a power, which is infinite where `math.exp` would raise."""
-    return math.exp(power) if power < 709 else math.inf

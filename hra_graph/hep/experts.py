@@ -1,0 +1,33 @@
+"""Direct estimates by experts, pooled as Seaver and Stillwell (1983) advise."""
+
+from math import fsum, log, sqrt
+
+from hra_graph.hep.assessment import Z95, Assessment, Factor, Lognormal, Task, exp, is_outside
+from hra_graph.model.study import Study
+
+_AGREEING = 3
+_DISAGREEING = 10
+
+
+def assess(task: Task, study: Study) -> Assessment:
+    """The geometric mean. The range is lognormal, with that median and the sample deviation of ln p."""
+    estimates = task["estimates"]
+    logs = [log(estimate) for estimate in estimates]
+    mean = fsum(logs) / len(logs)
+    least, most = min(estimates), max(estimates)
+    pooled = min(max(exp(mean), least), most)
+    sigma = sqrt(fsum((each - mean) ** 2 for each in logs) / (len(logs) - 1)) if most > least else 0.0
+
+    agrees = [not is_outside(estimate / pooled, 1 / _AGREEING, _AGREEING) for estimate in estimates]
+    factors = [
+        Factor(f"estimate-{n}", f"An estimate of {p:g}", None, None, None, {"estimate": p, "agrees": near})
+        for n, (p, near) in enumerate(zip(estimates, agrees, strict=True), 1)
+    ]
+    warnings = []
+    if is_outside(most / least, 0, _DISAGREEING):
+        warnings.append(
+            f"the experts disagree: the largest estimate, {most:g}, is over {_DISAGREEING} times the "
+            f"smallest, {least:g}. Have them discuss the task and estimate again."
+        )
+    summary = {"error_factor": exp(Z95 * sigma), "agreement": sum(agrees) / len(agrees)}
+    return Assessment(pooled, Lognormal(pooled, sigma) if sigma else None, factors, summary, warnings)

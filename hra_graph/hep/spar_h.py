@@ -1,0 +1,93 @@
+"""SPAR-H: Gertman and others (2005), NUREG/CR-6883, with its multipliers for a plant at power."""
+
+from collections.abc import Collection
+from math import inf, prod
+from typing import Any
+
+from hra_graph.hep.assessment import Assessment, Task, factor
+from hra_graph.model import tables
+from hra_graph.model.common import DEPENDENCE
+from hra_graph.model.study import Study
+
+NOMINAL = {"diagnosis": 0.01, "action": 0.001}
+_NEGATIVE_TO_ADJUST = 3
+
+
+def multiplier(psf: str, level: str, part: str, study: Study) -> float | None:
+    """A level's multiplier: infinite where it means certain failure, None where the part lacks the level."""
+    value = tables.sparh_psfs(study.settings)[psf][level].get(part)
+    return inf if value == tables.FAIL else value
+
+
+def is_adjusted(multipliers: Collection[float]) -> bool:
+    """Whether enough multipliers are above 1 for the adjustment that keeps a part under 1."""
+    return inf not in multipliers and sum(each > 1 for each in multipliers) >= _NEGATIVE_TO_ADJUST
+
+
+def part_value(nominal: float, multipliers: Collection[float]) -> float:
+    """N·C before the cut at 1, or N·C / (N·(C − 1) + 1) with three or more multipliers above 1.
+
+    >>> round(part_value(0.001, [2, 3, 10]), 7)
+    0.0566572
+    """
+    composite = prod(multipliers)
+    if inf in multipliers or composite == inf:
+        return 1.0
+    return nominal * composite / (nominal * (composite - 1) + 1 if is_adjusted(multipliers) else 1)
+
+
+def multipliers_of(task: Task, study: Study) -> dict[str, dict[str, float]]:
+    """For each part that the task has, the multiplier of each factor that it names."""
+    return {
+        part: {psf: multiplier(psf, level, part, study) or 1.0 for psf, level in task[part].items()}
+        for part in NOMINAL
+        if part in task
+    }
+
+
+def assess(task: Task, study: Study) -> Assessment:
+    """The sum of the diagnosis and the action. A factor's contribution is against its nominal level."""
+    parts = multipliers_of(task, study)
+    values = {part: part_value(NOMINAL[part], psfs.values()) for part, psfs in parts.items()}
+    raw = sum(values.values())
+    factors, warnings = [], []
+    summary: dict[str, Any] = {}
+    for part, psfs in parts.items():
+        other_part = sum(value for name, value in values.items() if name != part)
+        for psf, times in psfs.items():
+            level = task[part][psf]
+            rest = [each for name, each in psfs.items() if name != psf]
+            without = other_part + part_value(NOMINAL[part], rest)
+            name = f"{psf}: {level}, in the {part}"
+            factors.append(
+                factor(f"{part}.{psf}", name, times, raw, without, part=part, psf=psf, level=level)
+            )
+            if times == inf:
+                warnings.append(f"with {psf} at the level '{level}', the {part} fails for certain.")
+        summary |= {
+            part: min(values[part], 1.0),
+            f"{part}_nominal": NOMINAL[part],
+            f"{part}_composite": prod(psfs.values()) if inf not in psfs.values() else inf,
+            f"{part}_adjusted": is_adjusted(psfs.values()),
+        }
+    return Assessment(raw, factors=factors, summary=summary, warnings=warnings)
+
+
+def dependence_level(
+    *, same_crew: bool, close_in_time: bool, same_place: bool, new_cues: bool, position: int = 2
+) -> str:
+    """How far an error depends on the one before it. `position` is its place in the sequence of errors.
+
+    >>> dependence_level(same_crew=True, close_in_time=False, same_place=True, new_cues=True)
+    'moderate'
+    """
+    if not same_crew:
+        level = "moderate" if close_in_time else "low"
+    elif close_in_time:
+        level = "complete" if same_place else "high"
+    elif same_place:
+        level = "moderate" if new_cues else "high"
+    else:
+        level = "low" if new_cues else "moderate"
+    least = "high" if position >= 4 else "moderate" if position == 3 else "zero"
+    return max(level, least, key=DEPENDENCE.__getitem__)

@@ -1,0 +1,100 @@
+"""THERP's event trees: Swain and Guttmann (1983), as in Faig Sureda, INSHT NTP 620."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from math import expm1, log, prod
+from operator import add
+from typing import Any, NamedTuple
+
+from hra_graph.hep.assessment import Assessment, Factor, Task, factor, over_one
+from hra_graph.model.common import DEPENDENCE
+from hra_graph.model.study import Study
+
+
+class Branch(NamedTuple):
+    """One way for a task to fail, and its probability q."""
+
+    id: str
+    name: str
+    q: float
+    detail: dict[str, Any]
+
+
+def dependent(hep: float, level: str) -> float:
+    """A check's chance of failing, given the failure that it checks.
+
+    >>> round(dependent(0.1, "low"), 6)
+    0.145
+    """
+    return hep + DEPENDENCE[level] * (1 - hep)
+
+
+def periodic(miss: float, periods: int) -> float:
+    """The mean share of n periods in which an error stays unfound: (1 + m + … + mⁿ⁻¹)/n.
+
+    >>> round(periodic(0.5, 3), 6)
+    0.583333
+    """
+    if miss == 1:
+        return 1.0
+    return (-expm1(periods * log(miss)) / (1 - miss) if miss else 1) / periods
+
+
+def either(a: float, b: float) -> float:
+    """The chance of at least one of two independent failures."""
+    # 1 − (1 − a)(1 − b) loses everything below 1e-16.
+    return a + (1 - a) * b
+
+
+def assess(task: Task, study: Study) -> Assessment:
+    """With `steps`, 1 − ∏(1 − q). With `paths`, which exclude each other, the sum of their products."""
+    stress = task.get("stress", 1.0)
+    warnings: list[str] = []
+
+    def stressed(hep: float, what: str) -> float:
+        warnings.extend(over_one(f"under stress, the HEP of {what}", hep * stress))
+        return float(min(hep * stress, 1.0))
+
+    if "paths" in task:
+        branches = [_path(n, path, stressed) for n, path in enumerate(task["paths"], 1)]
+    else:
+        branches = [_step(n, step, stressed) for n, step in enumerate(task["steps"], 1)]
+    raw, factors = combine(branches, add if "paths" in task else either)
+    return Assessment(raw, factors=factors, summary={"stress": stress}, warnings=warnings)
+
+
+def combine(branches: Sequence[Branch], join: Callable[[float, float], float]) -> tuple[float, list[Factor]]:
+    """The chance that any branch fails, and a line of working for each, largest first."""
+    before = list(accumulate((branch.q for branch in branches), join, initial=0.0))
+    after = list(accumulate((branch.q for branch in reversed(branches)), join, initial=0.0))[::-1]
+    raw = before[-1]
+    factors = [
+        factor(id, name, None, raw, min(join(before[i], after[i + 1]), raw), **detail, q=q)
+        for i, (id, name, q, detail) in enumerate(branches)
+    ]
+    return raw, largest_first(factors)
+
+
+def largest_first(factors: list[Factor]) -> list[Factor]:
+    return sorted(factors, key=lambda line: -line.detail["q"])
+
+
+def spelled_out(entry: float | Task) -> Task:
+    """A step or a check as a mapping. A bare number is its HEP."""
+    return {"hep": entry} if isinstance(entry, int | float) else entry
+
+
+def _step(number: int, entry: float | Task, stressed: Callable[[float, str], float]) -> Branch:
+    step = spelled_out(entry)
+    hep = stressed(step["hep"], f"step {number}")
+    checks = map(spelled_out, step.get("recovery", ()))
+    recovery = [dependent(check["hep"], check.get("dependence", "zero")) for check in checks]
+    unfound = periodic(**step["periodic"]) if "periodic" in step else None
+    detail = {"hep": step["hep"], "stressed": hep, "recovery": recovery, "periodic": unfound}
+    q = hep * prod(recovery) * (unfound or 1)
+    return Branch(f"step-{number}", step.get("name", f"Step {number}"), q, detail)
+
+
+def _path(number: int, path: Sequence[float], stressed: Callable[[float, str], float]) -> Branch:
+    branches = [stressed(path[0], f"path {number}"), *path[1:]]
+    return Branch(f"path-{number}", f"Path {number}", prod(branches), {"branches": branches})
