@@ -1,0 +1,105 @@
+"""The script that `spreadsheet.py` runs: a workbook on stdin, and its cells or a refusal on stdout."""
+
+import contextlib
+import io
+import marshal
+import math
+import re
+import sys
+import zipfile
+from datetime import timedelta
+from typing import Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+# Calamine gives both of these as blanks, and in a worksheet a blank may mean "as above".
+_ERROR_VALUE = re.compile(rb'(<(?:\w+:)?c [^<>]*?\bt=)"e"')
+_NEVER_CALCULATED = re.compile(
+    rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<>]*>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def unpack(content: bytes, wanted: str | None, most_bytes: float, most_cells: int) -> tuple[str, Any]:
+    """The sheets, or else the word for what is wrong and a detail."""
+    archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+    size = sum(part.file_size for part in archive.infolist()) if archive else len(content)
+    if size > most_bytes:
+        return "bytes", size
+    _cap_memory(2**28 + 12 * size + 64 * most_cells)
+    if archive:
+        # Reading by size stops where a part says that it ends, however much more it holds.
+        parts = {part.filename: archive.open(part).read(part.file_size + 1) for part in archive.infolist()}
+        if any(b"<!ENTITY" in part for name, part in parts.items() if name.endswith((".xml", ".rels"))):
+            return "damaged", "it declares XML entities, which are refused"
+        content = _with_failed_formulas_as_text(parts)
+        del parts
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted is not None:
+        names = [sheet.name for sheet in sheets]
+        sheets = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted.strip().casefold()]
+        if not sheets:
+            return "names", names
+    found = []
+    for about in sheets:
+        sheet = book.get_sheet_by_name(about.name)
+        last_row, last_column = sheet.end or (0, 0)
+        most_cells -= (last_row + 1) * (last_column + 1)
+        if most_cells < 0:
+            return "cells", about.name
+        merged = [(r + 1, c, s + 1, d) for (r, c), (s, d) in sheet.merged_cell_ranges or ()]
+        found.append((about.name, *_rows(sheet), merged, about.visible != SheetVisibleEnum.Visible))
+    return "sheets", found
+
+
+def _cap_memory(most_bytes: int) -> None:
+    # Windows has no such limit, macOS may not take it, and a lower one may be in force already.
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
+
+
+def _with_failed_formulas_as_text(parts: dict[str, bytes]) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, part in parts.items():
+            if name.startswith("xl/worksheets/"):
+                part = _ERROR_VALUE.sub(rb'\1"str"', part) if b't="e"' in part else part
+                if b"<f" in part:
+                    part = _NEVER_CALCULATED.sub(rb'<c \1 t="str"><v>=\2</v></c>', part)
+            archive.writestr(name, part)
+    return packed.getvalue()
+
+
+def _rows(sheet: CalamineSheet) -> tuple[list[list[str | float]], list[int]]:
+    rows, lines = [], []
+    for line, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        if row.count("") < len(row):
+            while row[-1] == "":
+                row.pop()
+            rows.append(list(map(_cell, row)))
+            lines.append(line)
+    return rows, lines
+
+
+def _cell(value: object) -> str | float:
+    if isinstance(value, str):
+        # Marshal writes an interned text once, however often it stands in the sheet.
+        return sys.intern(value)
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float) and math.isfinite(value):
+        return float(value)
+    return f"duration {value}" if isinstance(value, timedelta) else str(value)
+
+
+if __name__ == "__main__":
+    try:
+        answer = unpack(*marshal.loads(sys.stdin.buffer.read()))
+    except MemoryError:
+        raise
+    except BaseException as error:  # A panic in Calamine is no Exception.
+        answer = "damaged", str(error) or type(error).__name__
+    sys.stdout.buffer.write(marshal.dumps(answer))

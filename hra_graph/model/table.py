@@ -1,0 +1,183 @@
+"""A table of named columns, whose cells know their place in a file."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from hra_graph.model.faults import InputError, some, suggest
+from hra_graph.model.fields import shown
+from hra_graph.model.numerals import Numeral, read_numeral
+
+# A blank cell is "". A date is its ISO text.
+Cell = str | float
+
+_MISSING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "n/d", "nan", "null", "none", "#n/a"))
+_USUAL_DECIMAL_MARK = {",": ".", ";": ","}
+# So many numbers that all have three digits after one mark were written with three decimals.
+_A_FIXED_FORMAT = 5
+
+
+def letters(column: int) -> str:
+    """A column's name in a spreadsheet, from its index.
+
+    >>> letters(0), letters(27)
+    ('A', 'AB')
+    """
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def folded(text: str) -> str:
+    """Text without case, accents or punctuation, for comparing names.
+
+    >>> folded(" Detección_(1-10)")
+    'deteccion 1 10'
+    """
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
+        text = unicodedata.normalize("NFC", text)
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it: 3 and not 3.0."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_missing(cell: Cell) -> bool:
+    """Whether a cell is blank, or says that it has no value, as ``n/a`` and ``-`` do."""
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def numeral_in(cell: Cell) -> Numeral | None:
+    """The number in a cell, if it holds one."""
+    return read_numeral(cell) if isinstance(cell, str) else Numeral(cell, "", None, "")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A text file with its separator, or a sheet of a workbook."""
+
+    file: str
+    sheet: str | None = None
+    separator: str = ""
+
+    def __str__(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}:{self.sheet}"
+
+    def place(self, line: int, column: int | None = None) -> str:
+        """A place such as ``file.csv:12``, ``file.xlsx:Sheet!H11`` or, for a row, ``file.xlsx:Sheet!11``."""
+        if self.sheet is None:
+            return f"{self}:{line}"
+        return f"{self}!{'' if column is None else letters(column)}{line}"
+
+    def column(self, column: int) -> str:
+        """A column's letter in a workbook, or its number in a text file."""
+        return str(column + 1) if self.sheet is None else letters(column)
+
+
+@dataclass
+class Table:
+    """Rows of cells under named columns. A column is given by its name, in any case, or by its index."""
+
+    source: Source
+    columns: list[str]
+    rows: list[list[Cell]]
+    # The line or spreadsheet row of each of the rows, and of the header.
+    lines: Sequence[int]
+    header_line: int = 1
+    warnings: list[str] = field(default_factory=list)
+    # The columns whose numbers tell the file's decimal mark. None means all.
+    witnesses: Sequence[int] | None = None
+
+    def index(self, column: str | int) -> int:
+        """A column's index. Raises `InputError` unless exactly one column has the name."""
+        if isinstance(column, int):
+            return column
+        found = [i for i, name in enumerate(self.columns) if name == column] or [
+            i for i, name in enumerate(self.columns) if name and folded(name) == folded(column)
+        ]
+        if len(found) == 1:
+            return found[0]
+        place = self.source.place(self.header_line)
+        if found:
+            raise InputError(f"{place}: {len(found)} columns are headed '{column}'. Rename all but one.")
+        hint = suggest(column, self.columns) or f" The columns are {some(filter(None, self.columns), 30)}."
+        raise InputError(f"{place}: there is no column '{column}'.{hint}")
+
+    def place(self, row: int, column: str | int | None = None) -> str:
+        """Where a row, or one of its cells, stands in the file."""
+        return self.source.place(self.lines[row], None if column is None else self.index(column))
+
+    def cells(self, column: str | int) -> list[Cell]:
+        """A column's cells as they are."""
+        index = self.index(column)
+        return [row[index] for row in self.rows]
+
+    def texts(self, column: str | int) -> list[str]:
+        """A column's cells as text."""
+        return list(map(text_of, self.cells(column)))
+
+    def is_numeric(self, column: str | int) -> bool:
+        """Whether most of a column's values are numbers. `numbers` then names the cells that are not."""
+        values = [cell for cell in self.cells(column) if not is_missing(cell)]
+        return 2 * sum(numeral_in(cell) is not None for cell in values) > len(values)
+
+    def numbers(self, column: str | int) -> list[float | None]:
+        """A column's numbers, with None where a value is missing. Raises `InputError` for any other cell.
+
+        A unit may stand beside the numbers if it is the same for all. 12% is 0.12.
+        """
+        index = self.index(column)
+        numerals = self.numerals(index)
+        units = {numeral.unit for numeral in numerals if numeral}
+        faults = [
+            f"{self.place(row, index)}: '{self.columns[index]}' is {shown(cell)}, but must be a number"
+            f"{', in the same unit as the rest of its column' if numeral else ''}. Mend the cell."
+            for row, (cell, numeral) in enumerate(zip(self.cells(index), numerals, strict=True))
+            if (numeral.unit and len(units) > 1 if numeral else not is_missing(cell))
+        ]
+        if faults:
+            raise InputError(*faults)
+        return [n.value / (100 if n.unit == "%" else 1) if n else None for n in numerals]
+
+    def numerals(self, column: int, *, money: bool = False) -> list[Numeral | None]:
+        """Each cell's number and unit, or None. Raises `InputError` if nothing tells what 1.234 means."""
+        numerals = list(map(numeral_in, self.cells(column)))
+        thousands: dict[str, bool] = {}
+        for row, numeral in enumerate(numerals):
+            if numeral and numeral.as_thousands is not None:
+                if numeral.mark not in thousands:
+                    thousands[numeral.mark] = self._groups_thousands(row, column, numeral, money)
+                if thousands[numeral.mark]:
+                    numerals[row] = numeral._replace(value=numeral.as_thousands)
+        return numerals
+
+    def _decimal_marks(self, columns: Iterable[int]) -> set[str]:
+        numerals = (numeral_in(cell) for column in columns for cell in set(self.cells(column)))
+        return {n.mark for n in numerals if n and n.mark and n.as_thousands is None}
+
+    def _groups_thousands(self, row: int, column: int, doubtful: Numeral, money: bool) -> bool:
+        others = range(len(self.columns)) if self.witnesses is None else self.witnesses
+        marks = self._decimal_marks([column]) or self._decimal_marks(others)
+        if len(marks) == 1:
+            return doubtful.mark not in marks
+        numerals = [numeral for numeral in map(numeral_in, self.cells(column)) if numeral]
+        in_doubt = [numeral.mark for numeral in numerals if numeral.as_thousands is not None]
+        fixed = len(in_doubt) == len(numerals) >= _A_FIXED_FORMAT
+        usual = _USUAL_DECIMAL_MARK.get(self.source.separator) == doubtful.mark
+        start = f"{self.place(row, column)}: '{self.columns[column]}' is {shown(self.rows[row][column])}"
+        decimal, whole = f"{doubtful.value:g}", f"{doubtful.as_thousands:g}"
+        if not marks and len(set(in_doubt)) == 1:
+            if money and not usual:
+                self.warnings.append(f"{start}, read as {whole}, since money seldom has three decimals.")
+                return True
+            if usual and not money:
+                return False
+            if fixed and self.source.separator != doubtful.mark:
+                self.warnings.append(f"{start}, read as {decimal}: the whole column has three decimals.")
+                return False
+        raise InputError(
+            f"{start}, which may mean {decimal} or {whole}, and the other numbers do not tell. "
+            "Write the column without thousands marks, and with more or fewer decimals than three."
+        )
