@@ -1,0 +1,41 @@
+"""The dimensions of harm of a study, and their weights."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hra_graph.model.matrix import stated_dimensions
+from hra_graph.model.study import Study
+from hra_graph.ranking.arrays import Floats
+from hra_graph.ranking.weights import ahp
+
+
+class Dimensions(NamedTuple):
+    """Names, weights that sum to 1, and the consistency ratio of the comparisons behind them, if any."""
+
+    names: list[str]
+    weights: Floats
+    consistency_ratio: float | None = None
+
+
+def equally_weighted(names: list[str]) -> Dimensions:
+    return Dimensions(names, np.ones(len(names)) / max(len(names), 1))
+
+
+def dimensions_of(study: Study, key: str) -> Dimensions:
+    """The study's `dimensions`; without them, those that its errors use under `key`.
+
+    Those come in the order in which the errors write them, or by the alphabet if the errors differ in that.
+    """
+    stated = stated_dimensions(study.settings)
+    if "comparisons" in stated:
+        priorities = ahp(stated["comparisons"])
+        return Dimensions(stated["names"], priorities.weights, priorities.consistency_ratio)
+    if "weights" in stated:
+        return Dimensions(stated["names"], np.array(stated["weights"]) / sum(stated["weights"]))
+    if stated:
+        return equally_weighted(stated["names"])
+    written = {tuple(error.data.get(key, ())) for error in study.of_kind("error")}
+    names = sorted({name for names in written for name in names})
+    complete = [order for order in written if len(order) == len(names)]
+    return equally_weighted(list(complete[0]) if len(complete) == 1 else names)
