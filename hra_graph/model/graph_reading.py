@@ -68,7 +68,7 @@ class _Reader:
         for settings in sections.pop("study", {}).values():
             document = {**settings, "study": self.graph.name}
         if not document:
-            self.faults.append(f"{self.source}: there is no Study node. Load the study again.")
+            self.faults.append(f"{self.source}: there is no Study node. Load the study again, or create one.")
         document |= {f"{kind}s": section for kind, section in sections.items()}
         epcs = [key for key in keys if self.kinds[key] == "epc"]
         from_table = {key: self._drop_table_values(key, sections["epc"]) for key in epcs}
