@@ -1,0 +1,182 @@
+"""Latin hypercube samples of a tree's variables (McKay, Beckman and Conover, 1979).
+
+Events that share a task or a parameter share its draw, and so do the members of a common-cause group.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from hra_graph.faulttree.compile import Compiled
+from hra_graph.faulttree.probabilities import by_variable
+from hra_graph.model.event_models import point_probability
+from hra_graph.model.expressions import MISSION_TIME, Evaluator, PointValues, Undefined, apply_once
+from hra_graph.model.faults import InputError
+from hra_graph.model.functions import DISTRIBUTIONS, sigma_of
+from hra_graph.model.study import Node
+
+Array: TypeAlias = NDArray[np.float64]
+# A number that is the same in every sample, or one for each.
+Draws: TypeAlias = Array | float
+
+
+class Sample(NamedTuple):
+    """Probabilities shaped (samples, variables), and what was drawn for them."""
+
+    p: Array
+    # The draws of each task that has a range, cut at 1.
+    tasks: dict[str, Array]
+    # How many quantities were drawn, and how many draws were cut to the range of a probability or a rate.
+    dimensions: int
+    cut: int
+
+
+def sample(
+    compiled: Compiled,
+    tasks: Mapping[str, float],
+    spreads: Mapping[str, tuple[float, float] | None],
+    count: int,
+    random: np.random.Generator,
+) -> Sample:
+    """One Latin hypercube of `count` samples.
+
+    `tasks` has the point value of each task, and `spreads` the median and σ of those that are lognormal.
+    A fuzzy event stays at its peak, and a leaf with no number at 0.
+    """
+    sampler = _Sampler(compiled, tasks, spreads, count, random)
+    p = np.empty((len(compiled.variables), count))
+    with np.errstate(all="ignore"):
+        for row, draws in zip(p, by_variable(compiled, sampler.of_leaf, sampler.of_factor), strict=True):
+            row[:] = draws
+    if np.isnan(p).any():
+        variable = int(np.isnan(p).any(axis=1).argmax())
+        raise InputError(
+            f"'{compiled.label(variable)}' has no value in {np.isnan(p[variable]).sum()} of {count} "
+            "samples: a draw falls where its expression is not defined. Use a distribution that stays in "
+            "range."
+        )
+    return Sample(np.ascontiguousarray(p.T), sampler.tasks, sampler.dimensions, sampler.cut)
+
+
+class _Sampler:
+    def __init__(
+        self,
+        compiled: Compiled,
+        tasks: Mapping[str, float],
+        spreads: Mapping[str, tuple[float, float] | None],
+        count: int,
+        random: np.random.Generator,
+    ) -> None:
+        self._points, self._spreads, self._count, self._random = tasks, spreads, count, random
+        self._values = PointValues(compiled.study.settings)
+        self._evaluate = Evaluator[Draws](compiled.study.settings, self._apply)
+        self.tasks: dict[str, Array] = {}
+        self.dimensions = self.cut = 0
+
+    def of_leaf(self, leaf: Node) -> Draws:
+        data = leaf.data
+        if "expression" in data:
+            return self.of_factor(data["expression"])
+        if "task" in data and (spread := self._spreads.get(data["task"])):
+            if data["task"] not in self.tasks:
+                self.tasks[data["task"]] = self._within(self._lognormal(*spread), 1)
+            return self.tasks[data["task"]]
+        if data.get("error_factor", 1) == 1:
+            return point_probability(data, self._values, self._points) or 0.0
+        sigma = sigma_of(data["error_factor"])
+        if "median" in data:
+            return self._within(self._lognormal(data["median"], sigma), 1)
+        draws = self._lognormal(data.get("probability", data.get("rate")) * np.exp(-(sigma**2) / 2), sigma)
+        if "probability" in data:
+            return self._within(draws, 1)
+        if "test_interval" in data:
+            x = draws * data["test_interval"]
+            return np.where(x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / x)
+        time = data["time"] if "time" in data else self._values(MISSION_TIME)
+        return _repairable(0.0, draws, data.get("repair_rate", 0.0), time)
+
+    def of_factor(self, expression: float | str) -> Draws:
+        return self._within(self._evaluate(expression), 1)
+
+    def _strata(self) -> Array:
+        """One uniform draw from each of `count` equal parts of (0, 1), in a random order."""
+        self.dimensions += 1
+        u = (self._random.permutation(self._count) + self._random.random(self._count)) / self._count
+        return np.clip(u, 1e-300, 1 - 1e-16)
+
+    def _lognormal(self, median: float, sigma: float) -> Array:
+        draws: Array = median * np.exp(sigma * special.ndtri(self._strata()))
+        return draws
+
+    def _within(self, draws: Any, most: float) -> Array:
+        self.cut += int(np.count_nonzero((draws < 0) | (draws > most)))
+        return np.asarray(np.clip(draws, 0, most))
+
+    def _apply(self, function: str, arguments: Sequence[Draws]) -> Draws:
+        if function in DISTRIBUTIONS:
+            return _QUANTILES[function](self._strata(), *arguments)
+        if not any(isinstance(argument, np.ndarray) and argument.ndim for argument in arguments):
+            return _one_by_one(function, *arguments)
+        if function in _OF_RATES:
+            arguments = [self._within(argument, np.inf) for argument in arguments]
+        if function in _ON_ARRAYS:
+            draws = _ON_ARRAYS[function](*arguments)
+            return np.where(np.isfinite(draws), draws, np.nan)
+        columns = zip(*(column.tolist() for column in np.broadcast_arrays(*arguments)), strict=True)
+        return np.array([_one_by_one(function, *column) for column in columns])
+
+
+def _one_by_one(function: str, *arguments: Any) -> float:
+    value = apply_once(function, [x if x == x else Undefined() for x in map(float, arguments)])
+    return np.nan if isinstance(value, Undefined) else value
+
+
+def _repairable(on_demand: Draws, rate: Draws, repair_rate: Draws, time: Draws) -> Array:
+    both = np.add(rate, repair_rate)
+    down: Array = np.where(both == 0, 0, -rate / both * np.expm1(-both * time))
+    return down + on_demand * np.exp(-both * time)
+
+
+def _lognormal(u: Array, first: Draws, second: Draws, level: Draws | None = None) -> Any:
+    if level is None:
+        return np.exp(first + second * special.ndtri(u))
+    sigma = np.log(second) / special.ndtri(level)
+    return first * np.exp(sigma * special.ndtri(u) - sigma**2 / 2)
+
+
+def _histogram(u: Array, *arguments: Draws) -> Any:
+    u, start, *bins = np.broadcast_arrays(u, *arguments)
+    edges, weights = np.array([start, *bins[::2]]), np.array(bins[1::2])
+    below = np.cumsum(weights, axis=0)
+    target, each = u * below[-1], np.arange(len(u))
+    chosen = (below < target).sum(axis=0)
+    from_right = (below[chosen, each] - target) / weights[chosen, each]
+    return edges[chosen + 1, each] - from_right * (edges[chosen + 1, each] - edges[chosen, each])
+
+
+_QUANTILES: dict[str, Callable[..., Array]] = {
+    "uniform-deviate": lambda u, least, most: least + u * (most - least),
+    "normal-deviate": lambda u, mean, sigma: mean + sigma * special.ndtri(u),
+    "lognormal-deviate": _lognormal,
+    "gamma-deviate": lambda u, shape, scale: scale * special.gammaincinv(shape, u),
+    "beta-deviate": lambda u, alpha, beta: special.betaincinv(alpha, beta, u),
+    "histogram": _histogram,
+}
+# No argument of these can be negative, though a normal draw can.
+_OF_RATES = ("exponential", "GLM", "Weibull", "periodic-test")
+# The common functions, for speed. The others are applied one sample at a time.
+_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    "neg": np.negative,
+    "add": lambda *terms: reduce(np.add, terms),
+    "sub": lambda *terms: reduce(np.subtract, terms),
+    "mul": lambda *terms: reduce(np.multiply, terms),
+    "div": lambda *terms: reduce(np.divide, terms),
+    "pow": np.power,
+    "exp": np.exp,
+    "exponential": lambda rate, time: -np.expm1(-rate * time),
+    "GLM": _repairable,
+}

@@ -1,0 +1,42 @@
+"""Common-cause groups: how each member's probability is split among the subsets that fail together.
+
+The models are those of the Open-PSA Model Exchange Format, version 2.0, section 6.1.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from math import comb, prod
+from typing import Any
+
+GROUP_MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
+
+
+def sizes(group: Mapping[str, Any]) -> Sequence[int]:
+    """The numbers of members that can fail together."""
+    if group["model"] == "beta-factor":
+        return 1, len(group["members"])
+    return range(1, len(group["factors"]) + 1 + (group["model"] == "MGL"))
+
+
+def subsets(group: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    """Each subset of members that has an event of its own, smallest first."""
+    for size in sizes(group):
+        yield from combinations(group["members"], size)
+
+
+def shares(group: Mapping[str, Any], factors: Sequence[Any]) -> dict[int, Any]:
+    """By size, the probability of one subset as a share of a member's total. Factors may be arrays.
+
+    >>> shares({"model": "MGL", "members": "abc", "factors": "βγ"}, [0.5, 0.25])
+    {1: 0.5, 2: 0.1875, 3: 0.125}
+    """
+    model, n = group["model"], len(group["members"])
+    if model == "beta-factor":
+        return {1: 1 - factors[0], n: factors[0]}
+    if model == "MGL":
+        rho = [*factors, 0.0]
+        return {k: prod(rho[: k - 1]) * (1 - rho[k - 1]) / comb(n - 1, k - 1) for k in sizes(group)}
+    if model == "alpha-factor":
+        total = sum(k * alpha for k, alpha in enumerate(factors, 1))
+        return {k: k * alpha / total / comb(n - 1, k - 1) for k, alpha in enumerate(factors, 1)}
+    return dict(enumerate(factors, 1))
