@@ -29,5 +29,9 @@ def assess(task: Task, study: Study) -> Assessment:
             f"the experts disagree: the largest estimate, {most:g}, is over {_DISAGREEING} times the "
             f"smallest, {least:g}. Have them discuss the task and estimate again."
         )
-    summary = {"error_factor": exp(Z95 * sigma), "agreement": sum(agrees) / len(agrees)}
+    summary = {
+        "formula": "the geometric mean of the estimates",
+        "error_factor": exp(Z95 * sigma),
+        "agreement": sum(agrees) / len(agrees),
+    }
     return Assessment(pooled, Lognormal(pooled, sigma) if sigma else None, factors, summary, warnings)

@@ -49,6 +49,7 @@ def assess(task: Task, study: Study) -> Assessment:
         )
     spread = Lognormal(prod(effects, start=median), (log(upper) - log(lower)) / (2 * Z95))
     summary = {
+        "formula": "nominal × ∏ effect, where effect = (multiplier − 1) × proportion + 1",
         "table": tables.heart_table(study.settings),
         "type": task["type"],
         "type_description": kind.get("description"),

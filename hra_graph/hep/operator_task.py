@@ -38,8 +38,14 @@ def assess_profile(task: Task) -> Assessment:
         else:
             factors.append(Factor(name, label, None, None, None, detail))
 
-    unit = task.get("time_unit")
-    summary = {"shape": shape, "scale": exp(log_scale), "duration": task["duration"], "time_unit": unit}
+    summary = {
+        "formula": "1 − exp(−(duration/scale)^shape), where ln scale = intercept + Σ coefficient × value",
+        "shape": shape,
+        "intercept": task["intercept"],
+        "scale": exp(log_scale),
+        "duration": task["duration"],
+        "time_unit": task.get("time_unit"),
+    }
     fitted = [(f"'{name}'", profile[name], ends) for name, ends in ranges.items()]
     if "time_range" in task:
         fitted.append(("the duration", task["duration"], task["time_range"]))

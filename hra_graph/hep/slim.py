@@ -38,4 +38,5 @@ def assess(task: Task, study: Study) -> Assessment:
             f"the SLI {sli:g} is outside the anchors, {low:g} to {high:g}, so the probability is "
             "extrapolated. Choose anchors on both sides of it."
         )
-    return Assessment(probability(sli), None, factors, {"sli": sli, "a": a, "b": b}, warnings)
+    summary = {"formula": "10^(a × sli + b), where sli = Σ share × rating", "sli": sli, "a": a, "b": b}
+    return Assessment(probability(sli), None, factors, summary, warnings)

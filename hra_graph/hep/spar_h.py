@@ -11,6 +11,7 @@ from hra_graph.model.study import Study
 
 NOMINAL = {"diagnosis": 0.01, "action": 0.001}
 _NEGATIVE_TO_ADJUST = 3
+_FORMULA = "the sum of the parts: each is N·C (nominal × composite), or N·C / (N·(C − 1) + 1) if adjusted"
 
 
 def multiplier(psf: str, level: str, part: str, study: Study) -> float | None:
@@ -51,7 +52,7 @@ def assess(task: Task, study: Study) -> Assessment:
     values = {part: part_value(NOMINAL[part], psfs.values()) for part, psfs in parts.items()}
     raw = sum(values.values())
     factors, warnings = [], []
-    summary: dict[str, Any] = {}
+    summary: dict[str, Any] = {"formula": _FORMULA}
     for part, psfs in parts.items():
         other_part = sum(value for name, value in values.items() if name != part)
         for psf, times in psfs.items():

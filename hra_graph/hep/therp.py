@@ -10,6 +10,8 @@ from hra_graph.hep.assessment import Assessment, Factor, Task, factor, over_one
 from hra_graph.model.common import DEPENDENCE
 from hra_graph.model.study import Study
 
+_STEPS_FORMULA = "1 − ∏(1 − q), where q = stressed × ∏ recovery × periodic"
+
 
 class Branch(NamedTuple):
     """One way for a task to fail, and its probability q."""
@@ -60,7 +62,8 @@ def assess(task: Task, study: Study) -> Assessment:
     else:
         branches = [_step(n, step, stressed) for n, step in enumerate(task["steps"], 1)]
     raw, factors = combine(branches, add if "paths" in task else either)
-    return Assessment(raw, factors=factors, summary={"stress": stress}, warnings=warnings)
+    formula = "Σ q, where q = ∏ branches" if "paths" in task else _STEPS_FORMULA
+    return Assessment(raw, None, factors, {"formula": formula, "stress": stress}, warnings)
 
 
 def combine(branches: Sequence[Branch], join: Callable[[float, float], float]) -> tuple[float, list[Factor]]:

@@ -20,7 +20,9 @@ def screen(task: Task, study: Study) -> Assessment:
     pc, pm = task["diagnosis"], task["manual"]
     parts = [Branch(*_DIAGNOSIS, pc, {}), Branch("manual", "The manual part fails", pm, {})]
     raw, factors = therp.combine(parts, add)
-    return Assessment(raw, factors=factors, summary={"diagnosis": pc, "manual": pm})
+    return Assessment(
+        raw, factors=factors, summary={"formula": "diagnosis + manual", "diagnosis": pc, "manual": pm}
+    )
 
 
 def late_diagnosis(minutes: float, median: float, error_factor: float) -> float:
@@ -53,7 +55,14 @@ def assess(task: Task, study: Study) -> Assessment:
     return Assessment(
         raw,
         factors=therp.largest_first(factors),
-        summary={"time_left": left, "diagnosis": pc, "manual": pm, **manual.summary},
+        summary={
+            "formula": "diagnosis + (1 − diagnosis) × manual",
+            "time_left": left,
+            "diagnosis": pc,
+            "manual": pm,
+            "manual_formula": manual.summary.get("formula"),
+            "stress": manual.summary.get("stress"),
+        },
         warnings=[*warnings, *manual.warnings, *over_one("the raw value of the manual part", manual.raw)],
     )
 

@@ -95,7 +95,7 @@ def _check_epc(number: str, path: Path, study: Study, report: Report) -> None:
         report.bad(
             path,
             f"names EPC {number}, which the HEART table '{tables.heart_table(study.settings)}' lacks. "
-            f"The valid ones are: {valid}. `hra tables epcs` lists them; the section 'epcs' adds your own.",
+            f"The valid ones are: {valid}. `hra tables` lists them; the section 'epcs' adds your own.",
         )
 
 

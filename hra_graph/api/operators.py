@@ -1,0 +1,83 @@
+"""Statistics of operators, from a CSV file or a workbook."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from hra_graph.analysis import operators as analysis
+from hra_graph.analysis.operator_question import Question, share
+from hra_graph.analysis.result import Result
+from hra_graph.api.files import FilePath, export, from_dict, read
+from hra_graph.formats.options import MOST_FILE_MB, ReadOptions
+from hra_graph.formats.table import read_table
+from hra_graph.hep.operators import first_checks
+from hra_graph.model.faults import InputError
+
+_TASK = "fitted"
+
+
+def operators(
+    file: FilePath,
+    *,
+    time: str,
+    event: str | None = None,
+    covariates: Sequence[str] = (),
+    alpha: float = 0.05,
+    profile: Mapping[str, float] | None = None,
+    within: float | None = None,
+    base: Mapping[str, float] | None = None,
+    crew: int | None = None,
+    charts: Sequence[str] = (),
+    reliability: Mapping[str, float] | None = None,
+    validate: FilePath | None = None,
+    sheet: str | None = None,
+    validate_sheet: str | None = None,
+    max_file_mb: float = MOST_FILE_MB,
+) -> Result:
+    """Describe operators' times to an error, and fit Weibull and Cox models to them.
+
+    `time`, `event`, `covariates` and `charts` name columns. With a `profile` and a working time `within`, the
+    result has the chance of an error, and ``result["task"]`` is a task for a study.
+    """
+    question = Question(
+        time, event, covariates, alpha, profile, within, base, crew, charts, reliability or {}
+    )
+    reading = ReadOptions(max_file_mb=max_file_mb)
+    table = read_table(Path(file), sheet, reading, expect=[time])
+    validation = None
+    if validate is not None or validate_sheet is not None:
+        validation = read_table(Path(validate or file), validate_sheet, reading, expect=[time])
+    return analysis.operators(table, question, validation)
+
+
+def correlations(file: FilePath, *, columns: Sequence[str] = (), sheet: str | None = None) -> Result:
+    """Pearson's r and its two-sided p for each pair of these columns, or of all the numeric ones but `id`."""
+    return analysis.correlations(read_table(Path(file), sheet), columns)
+
+
+def sample_size(confidence: float = 0.95, proportion: float = 0.5, margin: float = 0.1) -> int:
+    """How many operators to watch, to estimate a proportion within ± a margin.
+
+    >>> sample_size(confidence=0.97, proportion=0.5, margin=0.1)
+    118
+    """
+    asked = {"confidence": confidence, "proportion": proportion, "margin": margin}
+    try:
+        return first_checks.sample_size(**{name: share(value, name) for name, value in asked.items()})
+    except ArithmeticError:
+        raise InputError(f"No sample reaches a margin of {margin}. Allow a wider one.") from None
+
+
+def write_task(result: Result, path: Path) -> None:
+    """Write the fitted model as a study with one task. It never replaces a study that holds more."""
+    if result["task"] is None:
+        raise InputError(f"{path}: a task needs --covariates. Name them.")
+    if path.is_file() and path.stat().st_size and not _holds_only_the_task(path):
+        raise InputError(f"{path}: the file holds other work. Write the task to a new file, and paste it in.")
+    export(from_dict({"study": result.study, "tasks": {_TASK: result["task"]}}), path)
+
+
+def _holds_only_the_task(path: Path) -> bool:
+    try:
+        return list(read(path).nodes) == [_TASK]
+    except InputError:
+        return False
