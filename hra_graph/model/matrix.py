@@ -122,7 +122,8 @@ def _convert_band(value: Any, path: Path, report: Report) -> str | None:
 # Far from the ends of floating point, so that no sum or product of them overflows.
 _LARGEST = 1e100
 WEIGHT = Number(0, _LARGEST, fractions=True)
-_COMPARISONS = ListOf(ListOf(Number(1e-6, 1e6, fractions=True), lone=True))
+COMPARISON = Number(1e-6, 1e6, fractions=True)
+_COMPARISONS = ListOf(ListOf(COMPARISON, lone=True))
 _BAND = Custom(_convert_band, {"type": "string", "pattern": "/"})
 _CUT = Number(0, _LARGEST, strict=True)
 

@@ -22,6 +22,11 @@ def crisp(vectors: Floats, cuts: Cuts) -> Integers:
     return np.asarray(np.searchsorted([cuts.yellow, cuts.red], vectors.max(axis=1), side="right"))
 
 
+def names(vectors: Floats, cuts: Cuts | None) -> list[str | None]:
+    """The name of each vector's crisp colour; None without cuts."""
+    return [COLOURS[grade] for grade in crisp(vectors, cuts).tolist()] if cuts else [None] * len(vectors)
+
+
 class Degrees(NamedTuple):
     """How far each vector is of each colour. The three add up to 1."""
 

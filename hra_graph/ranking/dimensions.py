@@ -16,10 +16,11 @@ class Dimensions(NamedTuple):
     names: list[str]
     weights: Floats
     consistency_ratio: float | None = None
+    by_default: bool = False  # nobody gave the weights
 
 
 def equally_weighted(names: list[str]) -> Dimensions:
-    return Dimensions(names, np.ones(len(names)) / max(len(names), 1))
+    return Dimensions(names, np.ones(len(names)) / max(len(names), 1), by_default=True)
 
 
 def dimensions_of(study: Study, key: str) -> Dimensions:

@@ -16,6 +16,9 @@ from hra_graph.ranking.arrays import Floats, Integers
 Bits = NDArray[np.uint64]
 
 BLOCK = 1024
+# Of the Hasse diagram, which takes about k²/16 bytes for k classes and 40 for each edge.
+MOST_CLASSES = 60_000
+MOST_COVERS = 3_000_000
 
 
 class Dominance:
@@ -78,11 +81,14 @@ class Dominance:
         return np.array(fronts, dtype=np.int64)
 
     @cached_property
-    def covers(self) -> list[list[int]]:
+    def covers(self) -> list[list[int]] | None:
         """For each class, the classes that dominate it with none between: the edges of the Hasse diagram.
 
-        This takes about k²/16 bytes for k classes.
+        None if the diagram is too large to hold.
         """
+        if len(self.sizes) > MOST_CLASSES:
+            return None
+        room = MOST_COVERS
         unrelated: list[int] = []
         covers = []
         for number, dominators in enumerate(_dominator_sets(self.vectors)):
@@ -94,6 +100,8 @@ class Dominance:
                 nearest.append(cover)
                 dominators &= unrelated[cover]
             covers.append(nearest)
+            if (room := room - len(nearest)) < 0:
+                return None
         return covers
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from hra_graph.ranking.arrays import Integers
 from hra_graph.ranking.dominance import Dominance
 
+MOST_CLASSES = 20_000
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -28,7 +30,10 @@ class Groups:
     lower: list[list[int]]  # the groups that it covers
 
     @classmethod
-    def of(cls, order: Dominance) -> Self:
+    def of(cls, order: Dominance) -> Self | None:
+        """The groups, or None if the order's Hasse diagram is too large."""
+        if len(order.sizes) > MOST_CLASSES or order.covers is None:
+            return None
         covered: list[list[int]] = [[] for _ in order.covers]
         for number, covers in enumerate(order.covers):
             for cover in covers:

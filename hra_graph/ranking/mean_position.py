@@ -10,7 +10,6 @@ from hra_graph.ranking.dominance import Dominance
 from hra_graph.ranking.groups import Groups
 
 MOST_STEPS = 800_000
-MOST_CLASSES = 20_000
 MOST_ERRORS_COUNTED = 2_000  # whole numbers grow with the length of the order
 MOST_ERRORS_SAMPLED = 5_000  # past this, the chains never forget their start within the work allowed
 
@@ -33,8 +32,7 @@ def average_position(order: Dominance, seed: int = 0, samples: int | None = None
     if (ranked := _already_ranked(order)) is not None:
         return ranked
     errors = len(order.class_of)
-    if len(order.sizes) <= MOST_CLASSES:
-        groups = Groups.of(order)
+    if groups := Groups.of(order):
         if len(groups.sizes) == groups.fronts.max():
             return MeanPositions((groups.above + (groups.sizes + 1) / 2)[groups.group_of])
         if errors <= MOST_ERRORS_COUNTED and (lattice := downsets.down_sets(groups, MOST_STEPS)):
@@ -47,16 +45,16 @@ def average_position(order: Dominance, seed: int = 0, samples: int | None = None
 
 
 def minimales(order: Dominance, seed: int = 0, samples: int | None = None) -> MeanPositions | None:
-    """Each class's mean position under the sampler of Pérez Fernández (2013); None past `MOST_CLASSES`.
+    """Each class's mean position under the sampler of Pérez Fernández (2013); None for too large an order.
 
     >>> minimales(Dominance([[1, 1], [1, 0], [0.5, 0], [0, 1], [0, 0]])).means.round(4).tolist()
     [1.0, 2.3, 3.6, 3.1, 5.0]
     """
     if (ranked := _already_ranked(order)) is not None:
         return ranked
-    if len(order.sizes) > MOST_CLASSES:
-        return None
     groups = Groups.of(order)
+    if groups is None:
+        return None
     if len(order.class_of) <= MOST_ERRORS_COUNTED and (lattice := downsets.down_sets(groups, MOST_STEPS)):
         return MeanPositions(downsets.minimales_positions(lattice)[groups.group_of])
     return _by_class(sampling.sample_minimales(groups, seed, samples), groups)

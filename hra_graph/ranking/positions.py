@@ -17,6 +17,17 @@ def comparable(scores: ArrayLike) -> Floats:
     return np.asarray(np.rint(values * scale) / scale)
 
 
+def lost_in_rounding(scores: ArrayLike) -> bool:
+    """Whether some scores tie only because they are so small.
+
+    >>> lost_in_rounding([1e-12, 2e-12, 1e-6]), lost_in_rounding([0.3, 0.1 + 0.2])
+    (True, False)
+    """
+    rising = np.sort(np.asarray(scores, dtype=np.float64))
+    noise = np.maximum(1e-3 * np.abs(rising[1:]), 1e-15 * np.abs(rising).max())
+    return bool(((np.diff(comparable(rising)) == 0) & (np.diff(rising) > noise)).any())
+
+
 def positions(*keys: ArrayLike) -> Integers:
     """Competition positions. The lowest first key comes first; later keys break its ties.
 

@@ -30,10 +30,8 @@ class ProductMatrix:
             whole = all(float(value).is_integer() for value in (*self.values.flat, yellow, red))
             self.cuts = Cuts(yellow, red, step=1 if whole else 0)
 
-    def frequency_level(self, frequency: float) -> int | None:
-        """The level of a yearly frequency; None if the matrix has no bands."""
-        if not self.bands:
-            return None
+    def frequency_level(self, frequency: float) -> int:
+        """The level of a yearly frequency, on a matrix that has bands."""
         return sum(
             frequency > start * (1 + ON_THE_BOUNDARY) if over else frequency >= start * (1 - ON_THE_BOUNDARY)
             for start, over in self.bands

@@ -12,7 +12,7 @@ from hra_graph.model.matrix import has_labels, matrix_of, stated_dimensions
 from hra_graph.model.study import Study
 from hra_graph.ranking import risk_level
 from hra_graph.ranking.arrays import Floats, Integers
-from hra_graph.ranking.dimensions import dimensions_of
+from hra_graph.ranking.dimensions import Dimensions, dimensions_of
 from hra_graph.ranking.product_matrix import ON_THE_BOUNDARY
 from hra_graph.ranking.weights import ahp, inconsistency
 
@@ -42,6 +42,7 @@ class RiskIndex:
     """The index on one study's matrix, dimensions and weights.
 
     `monotone` says that a higher frequency or level never lowers it. `warnings` are about the settings.
+    `dimensions` stand in for the study's own.
 
     >>> from hra_graph.model.study import Study
     >>> risk = RiskIndex(Study("demo", {"matrix": "benavides-2010", "dimensions": ["a", "b", "c"]}, {}))
@@ -49,7 +50,7 @@ class RiskIndex:
     0.302691
     """
 
-    def __init__(self, study: Study, mode: str = "bilinear") -> None:
+    def __init__(self, study: Study, mode: str = "bilinear", dimensions: Dimensions | None = None) -> None:
         check_mode(mode)
         matrix = matrix_of(study.settings)
         if not has_labels(matrix):
@@ -60,13 +61,15 @@ class RiskIndex:
                 "'consequences'."
             )
         self.mode = mode
-        self.dimensions = dimensions_of(study, "consequences")
+        self.dimensions = dimensions or dimensions_of(study, "consequences")
         self.labels: list[str] = matrix["labels"]
         self.frequencies: Floats = np.array(matrix["frequencies"])
         self.cells: Integers = np.array(
             [[self.labels.index(cell) + 1 for cell in row] for row in matrix["cells"]]
         )
         self.sigma: float = matrix.get("sigma", risk_level.SIGMA)
+        rows = len(self.frequencies)
+        self.row_range = (1, rows) if mode == "bilinear" else (0, rows + 1)
         self.warnings = inconsistency(self.dimensions.consistency_ratio, "the dimensions")
 
         # By dimension: the labels' weights over the highest label's, and their consistency ratio.
@@ -102,8 +105,11 @@ class RiskIndex:
         return np.array(table, dtype=np.float64).reshape(len(table), len(names))
 
     def read(self, frequencies: ArrayLike, levels: Floats) -> Reading:
-        """Each dimension's risk level and unweighted index. Each error has a frequency and a row of levels."""
-        u = risk_level.row_position(self.frequencies, frequencies)
+        """Each dimension's risk level and unweighted index. An error has a frequency and a row of levels."""
+        return self.read_at(risk_level.row_position(self.frequencies, frequencies), levels)
+
+    def read_at(self, u: Floats, levels: Floats) -> Reading:
+        """As `read`, at row positions."""
         u, levels = np.broadcast_arrays(u[:, None], levels)
         stated = ~np.isnan(levels)
         risk_levels = np.full(levels.shape, np.nan)
@@ -190,8 +196,9 @@ class RiskIndex:
     def _floor_by_slice(self, consequences: Consequences) -> Floats:
         """A lower bound of the index on each thin slice of the row position."""
         total = np.zeros((len(self.frequencies) + 1) * _SLICES_PER_ROW)
-        names, weights, _ = self.dimensions
-        for name, weight, values in zip(names, weights, self.label_values, strict=True):
+        for name, weight, values in zip(
+            self.dimensions.names, self.dimensions.weights, self.label_values, strict=True
+        ):
             if name in consequences:
                 low, high = self._risk_level_bounds(consequences[name])
                 least = np.minimum(self._interpolated(values, low), self._interpolated(values, high))

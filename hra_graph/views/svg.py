@@ -133,3 +133,17 @@ def wrap(content: str, width: float, size: float = 12, most_lines: int | None = 
         lines.append(rest[:end])
         rest = rest[end:].lstrip()
     return lines
+
+
+def heading(title: str, width: float) -> str:
+    """The title at the top left of a picture of this width. It takes the first 36 pixels."""
+    return text(16, 24, shorten(title, width - 32, 15), font_size=14, font_weight="bold")
+
+
+def note(y: float, content: str) -> str:
+    """A line of small print at the left edge, such as what the picture leaves out."""
+    return text(16, y, content, font_size=11, fill=MUTED)
+
+
+def line(x1: float, y1: float, x2: float, y2: float, stroke: str = LINE, **attributes: object) -> str:
+    return element("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=stroke, **attributes)
