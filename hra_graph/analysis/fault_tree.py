@@ -71,6 +71,16 @@ def countable(count: int) -> int | str:
     return f"{10**fraction:.6f}e+{exponent:.0f}"
 
 
+def largest_first(key: str) -> Callable[[dict[str, Any]], tuple[bool, float, str]]:
+    """A sort key for rows. Values that differ only by rounding go by id, and unknown ones go last."""
+    return lambda row: (row[key] is None, -rounded(row[key]), row["id"])
+
+
+def rounded(value: float | None) -> float:
+    """A value without the digits that depend on the order of a sum."""
+    return float(f"{value or 0:.11e}")
+
+
 class FaultTree:
     """The compiled tree under some nodes, with the probability `p` of each of its variables."""
 
@@ -82,6 +92,7 @@ class FaultTree:
         self.tasks = assessments(study, self.compiled.tasks)
         self.task_probabilities = {id: task.probability for id, task in self.tasks.items()}
         self.p = point_probabilities(self.compiled, self.task_probabilities)
+        self.unknown = set(self.compiled.unknown)
 
     @cached_property
     def fuzzy(self) -> list[str]:

@@ -6,12 +6,19 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from hra_graph.analysis.fault_tree import MEMORY_LIMIT, FaultTree, Progress, countable, start_clock
+from hra_graph.analysis.fault_tree import (
+    MEMORY_LIMIT,
+    FaultTree,
+    Progress,
+    countable,
+    largest_first,
+    start_clock,
+)
 from hra_graph.analysis.paths import GAP, ShortestPaths, count_paths
 from hra_graph.analysis.result import Result, answer
+from hra_graph.faulttree.importance import of_leaf
 from hra_graph.faulttree.probabilities import point_probabilities
 from hra_graph.faulttree.solver import Diagram, Limits, TooLarge, solve
-from hra_graph.model.event_models import has_number
 from hra_graph.model.study import Node, Study, epc_id
 
 COLUMNS = ("id", "kind", "probability", "contribution", "path", "paths")
@@ -81,11 +88,6 @@ def trace(
     return answer(study, summary, rows, warnings, COLUMNS, graph=study, gates=partial(_gates, tree))
 
 
-def largest_first(key: str) -> Any:
-    """A sort key for rows. Values that differ only by rounding go by id, and unknown ones go last."""
-    return lambda row: (row[key] is None, -float(f"{row[key] or 0:.11e}"), row["id"])
-
-
 class _Contributions:
     """The share of the top's probability that goes away without a root, or without a task's factor."""
 
@@ -100,14 +102,11 @@ class _Contributions:
 
     def of_root(self, root: Node) -> float | None:
         compiled = self._tree.compiled
-        if not self.whole or not has_number(root.data):
+        if not self.whole or root.id in self._tree.unknown:
             return None
-        variable = compiled.switch.get(root.id, compiled.own.get(root.id))
-        if variable is None:
+        if root.id not in compiled.own:
             return 0.0
-        if self._given.if_false[variable] == 0:
-            return 1.0
-        return self._fall(variable, 0.0)
+        return of_leaf(compiled, self._given, self._tree.p, root.id).criticality(self.whole)
 
     def of_task(self, task: str, without: float | None) -> float | None:
         """The share that goes away when a task has the probability `without`, in all its events."""
@@ -115,7 +114,9 @@ class _Contributions:
             return None
         tree, users = self._tree, self._users[task]
         if len(users) == 1 and users[0] not in tree.compiled.subsets:
-            return self._fall(tree.compiled.own[users[0]], without)
+            # The top is linear in each variable, and 1 − P0/P would lose a small share to rounding.
+            own = tree.compiled.own[users[0]]
+            return min((tree.p[own] - without) * self._given.birnbaum[own] / self.whole, 1.0) + 0.0
         if (task, without) not in self._known:
             if tree.compiled.subsets.keys().isdisjoint(users):
                 p = tree.p.copy()
@@ -125,10 +126,6 @@ class _Contributions:
                 p = point_probabilities(tree.compiled, {**tree.task_probabilities, task: without})
             self._known[task, without] = 1 - self._diagram.probabilities(p)[0] / self.whole
         return self._known[task, without]
-
-    def _fall(self, variable: int, to: float) -> float:
-        # The top is linear in each variable, and 1 − P0/P would lose a small share to rounding.
-        return min((self._tree.p[variable] - to) * self._given.birnbaum[variable] / self.whole, 1.0) + 0.0
 
 
 class _Fixes:

@@ -8,6 +8,7 @@ import hra_graph
 from hra_graph.cli.common import Amount, Output, progress, with_options, with_study
 from hra_graph.model.study import Study
 from hra_graph.views.trace_tree import as_tree
+from hra_graph.views.tree_tables import as_table
 
 node_argument = click.argument("node", required=False)
 limit_options = with_options(
@@ -65,7 +66,8 @@ def evaluate(study: Study, output: Output, **options: Any) -> None:
 @limit_options
 def cutsets(study: Study, node: str | None, output: Output, **options: Any) -> None:
     """Count the minimal cut sets, and list the most probable."""
-    output.show(hra_graph.cutsets(study, node, progress=progress, **options))
+    result = hra_graph.cutsets(study, node, progress=progress, **options)
+    output.show(result, lambda result: as_table(result, output.width))
 
 
 @click.command()
@@ -74,7 +76,8 @@ def cutsets(study: Study, node: str | None, output: Output, **options: Any) -> N
 @limit_options
 def importance(study: Study, node: str | None, output: Output, **options: Any) -> None:
     """Give six measures of each event's importance."""
-    output.show(hra_graph.importance(study, node, progress=progress, **options))
+    result = hra_graph.importance(study, node, progress=progress, **options)
+    output.show(result, lambda result: as_table(result, output.width))
 
 
 @click.command()
@@ -88,4 +91,5 @@ def importance(study: Study, node: str | None, output: Output, **options: Any) -
 @limit_options
 def uncertainty(study: Study, node: str | None, output: Output, **options: Any) -> None:
     """Give the range of a probability, by Latin hypercube sampling and fuzzy α-cuts."""
-    output.show(hra_graph.uncertainty(study, node, progress=progress, **options))
+    result = hra_graph.uncertainty(study, node, progress=progress, **options)
+    output.show(result, lambda result: as_table(result, output.width))

@@ -1,4 +1,4 @@
-"""Latin hypercube samples of a tree's variables (McKay, Beckman and Conover, 1979).
+"""Latin hypercube samples of a tree's variables.
 
 Events that share a task or a parameter share its draw, and so do the members of a common-cause group.
 """
@@ -95,7 +95,7 @@ class _Sampler:
             return self._within(draws, 1)
         if "test_interval" in data:
             x = draws * data["test_interval"]
-            return np.where(x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / x)
+            return np.asarray(np.where(x < 1e-4, x / 2 - x**2 / 6 + x**3 / 24, 1 + np.expm1(-x) / x))
         time = data["time"] if "time" in data else self._values(MISSION_TIME)
         return _repairable(0.0, draws, data.get("repair_rate", 0.0), time)
 

@@ -1,6 +1,6 @@
 """Common-cause groups: how each member's probability is split among the subsets that fail together.
 
-The models are those of the Open-PSA Model Exchange Format, version 2.0, section 6.1.
+The models are those of the Open-PSA Model Exchange Format.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

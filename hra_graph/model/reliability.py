@@ -1,6 +1,6 @@
 """The probability that a component is down, from its rates. Times are in hours, and rates are an hour.
 
-The models are those of the Open-PSA Model Exchange Format, version 2.0, section 5.3.2.
+The models are those of the Open-PSA Model Exchange Format.
 """
 
 import math

@@ -7,6 +7,7 @@ from typing import Any
 from hra_graph.analysis.result import Result, as_text, details
 from hra_graph.model.study import Node, Study
 from hra_graph.views import text
+from hra_graph.views.tree_tables import readable_summary
 
 _MOST_LINES = 200
 _MOST_INPUTS = 30
@@ -23,9 +24,8 @@ class _Line:
 
 def as_tree(result: Result, width: int | None = None) -> str:
     """The summary, the tree, and the roots in their order. Of a large tree, the part that matters most."""
-    summary = {key: value for key, value in result.summary.items() if key != "recommendations"}
-    if summary["probability"] is not None:
-        del summary["quantified_part"]
+    summary = readable_summary(result)
+    del summary["recommendations"]
     lines = (_fitted(line, width) for line in _drawn(_Drawing(result).top()))
     rows = [{**row, "path": _brief(row["path"])} for row in result.rows[:_MOST_ROOTS]]
     columns = ("id", "kind", "probability", "contribution", "paths", "path")

@@ -1,0 +1,145 @@
+"""How much each event matters to an error, by six measures."""
+
+import math
+from typing import Any
+
+from hra_graph.analysis.fault_tree import (
+    MEMORY_LIMIT,
+    RAISE_LIMITS,
+    FaultTree,
+    Progress,
+    largest_first,
+    start_clock,
+)
+from hra_graph.analysis.result import Result, answer
+from hra_graph.faulttree.engine.limits import Watch
+from hra_graph.faulttree.importance import Influence, of_leaf, of_variable, together_with_top
+from hra_graph.faulttree.solver import Diagram, TooLarge
+from hra_graph.model.faults import some
+from hra_graph.model.study import Study
+
+# Tools give the name Fussell-Vesely to any of three of these, so each result says what it means.
+DEFINITIONS = {
+    "birnbaum": "P1 − P0, with P1 and P0 the top's probability when the event is true and when it is false",
+    "criticality": "1 − P0/P, with P the top's probability",
+    "fussell_vesely": "P(some minimal cut set with the event occurs) / P",
+    "diagnostic": "P(the event | the top), which is p·P1/P for an independent event of probability p",
+    "raw": "P1/P, the risk achievement worth",
+    "rrw": "P/P0, the risk reduction worth",
+}
+COLUMNS = ("id", "probability", *DEFINITIONS)
+# These need the event's own probability.
+_OF_A_NUMBER = ("criticality", "fussell_vesely", "diagnostic", "rrw")
+
+
+def importance(
+    study: Study,
+    node: str | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: float = MEMORY_LIMIT,
+    progress: Progress = None,
+) -> Result:
+    """The six measures of `DEFINITIONS` for each leaf under a node, the most critical first.
+
+    `shared_causes` has them for each dependence, and for each subset of a common-cause group.
+
+    >>> from hra_graph import from_dict
+    >>> events = {"a": {"probability": 0.5}, "b": {"probability": 0.2}}
+    >>> found = importance(from_dict({"errors": {"e": {"caused_by": ["a", "b"]}}, "events": events}))
+    >>> [(row["id"], round(row["birnbaum"], 3)) for row in found.rows]
+    [('a', 0.8), ('b', 0.5)]
+    """
+    clock = start_clock(time_limit, memory_limit, progress)
+    top = study.top(node).id
+    tree = FaultTree(study, [top], switches=True)
+    compiled, p, warnings = tree.compiled, tree.p, tree.warnings()
+    leaves = tree.leaf_probabilities(clock.share(0.5))
+    diagram = tree.solve(clock)
+    if isinstance(diagram, TooLarge):
+        figures, warning = tree.bounded(diagram, "importance measures", clock)
+        return answer(study, {"node": top, **figures}, [], [*warnings, warning], COLUMNS)
+    given = diagram.conditionals(p)
+    whole = given.probability
+    joint = _joint_probabilities(tree, diagram, clock, warnings)
+    shares, exact = _fussell_vesely(tree, diagram, clock, warnings)
+
+    def row(id: str, chance: float | None, influence: Influence, both: float | None, variable: int) -> Any:
+        flag = {} if exact[variable] else {"fussell_vesely_exact": False}
+        return {
+            "id": id,
+            "probability": chance,
+            **_measures(whole, influence, both, shares[variable]),
+            **flag,
+        }
+
+    rows = []
+    for id, own in compiled.own.items():
+        both = joint.get(id) if id in compiled.switch else p[own] * given.if_true[own]
+        rows.append(row(id, leaves[id], of_leaf(compiled, given, p, id), both, compiled.switch.get(id, own)))
+        if id in tree.unknown:
+            rows[-1] |= dict.fromkeys(_OF_A_NUMBER)
+    shared = [
+        row(compiled.label(v), p[v], of_variable(given, p, v), p[v] * given.if_true[v], v)
+        for v, (role, _, members) in enumerate(compiled.variables)
+        if role == "after" or len(members) > 1
+    ]
+    for each in (rows, shared):
+        each.sort(key=largest_first("criticality"))
+    if bounded := [row["id"] for row in rows + shared if "fussell_vesely_exact" in row]:
+        warnings.append(
+            f"fussell_vesely is an upper bound for {some(bounded)}: its exact value costs too much."
+        )
+    if whole == 0:
+        warnings.append(f"'{top}' comes to 0, so the measures that divide by its probability have no value.")
+    if compiled.negating:
+        warnings.append(
+            "The tree negates events. fussell_vesely drops them from the cut sets, so it can pass 1."
+        )
+    summary = {
+        "node": top,
+        **tree.figures(top, whole, whole),
+        **({"shared_causes": shared} if shared else {}),
+        "definitions": [{"measure": key, "definition": words} for key, words in DEFINITIONS.items()],
+    }
+    return answer(study, summary, rows, warnings, COLUMNS)
+
+
+def _measures(whole: float, influence: Influence, both: float | None, share: float | None) -> dict[str, Any]:
+    if_true, if_false, birnbaum, _ = influence
+    return {
+        "birnbaum": birnbaum + 0.0,
+        "criticality": influence.criticality(whole) if whole else None,
+        "fussell_vesely": share if whole else None,
+        "diagnostic": min(both / whole, 1.0) if whole and both is not None else None,
+        "raw": _ratio(if_true, whole),
+        "rrw": _ratio(whole, if_false),
+    }
+
+
+def _ratio(above: float, below: float) -> float | None:
+    return above / below if below else math.inf if above else None
+
+
+def _joint_probabilities(
+    tree: FaultTree, diagram: Diagram, clock: Watch, warnings: list[str]
+) -> dict[str, float]:
+    """P(top and leaf) for the leaves that are more than one variable, which take passes of their own."""
+    found = {}
+    try:
+        for id in tree.compiled.switch:
+            clock.tick("finding the diagnostic measures of dependent events")
+            found[id] = together_with_top(tree.compiled, diagram, tree.p, id)
+    except TooLarge as error:
+        warnings.append(f"Some dependent events have no diagnostic measure: {error}. {RAISE_LIMITS}")
+    return found
+
+
+def _fussell_vesely(
+    tree: FaultTree, diagram: Diagram, clock: Watch, warnings: list[str]
+) -> tuple[list[float] | list[None], list[bool]]:
+    try:
+        return diagram.cut_sets(0, clock.share(1)).fussell_vesely(tree.p, clock.share(1))
+    except TooLarge as error:
+        warnings.append(f"fussell_vesely needs the cut sets, and is left out: {error}. {RAISE_LIMITS}")
+        return [None] * len(tree.p), [True] * len(tree.p)

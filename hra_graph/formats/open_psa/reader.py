@@ -1,0 +1,200 @@
+"""From the files of an Open-PSA model to a study."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from hra_graph.formats.open_psa.definitions import Definition, Definitions, annotations, members_of
+from hra_graph.formats.open_psa.elements import Element, read_elements
+from hra_graph.formats.open_psa.expressions import read_expression, truth_of
+from hra_graph.formats.open_psa.formulas import Formulas
+from hra_graph.formats.options import ReadOptions
+from hra_graph.model import faults
+from hra_graph.model.build import build_study
+from hra_graph.model.expressions import MISSION_TIME, Expression
+from hra_graph.model.faults import InputError, some
+from hra_graph.model.study import Study
+
+# The first is the format's own; XFTA writes the second.
+_ROOTS = ("opsa-mef", "open-psa")
+_HOURS_IN_A_YEAR = 8760
+_NOT_IN_HOURS = ("years", "years-1", "fit")
+
+
+def read(paths: Sequence[Path], options: ReadOptions) -> Study:
+    """One study from one or more files. Each gate ``g`` that no other uses gets an error ``error-g``."""
+    model = Definitions(options.max_depth)
+    roots = _roots(paths, options, model)
+    for root in roots:
+        model.collect(root)
+    reader = _Reader(model, roots[0])
+    document = options.applied_to(reader.document())
+    model.account_for_the_rest()
+    if model.uses_mission_time and MISSION_TIME not in document:
+        document[MISSION_TIME] = _HOURS_IN_A_YEAR
+        model.warnings.append(
+            f"{paths[0]}: the model uses the mission time, which Open-PSA files do not hold. It is taken as "
+            f"{_HOURS_IN_A_YEAR} hours, as in SCRAM; give another with --mission-time."
+        )
+    return build_study(
+        document,
+        reader.locate,
+        name=roots[0].get("name") or paths[0].stem,
+        faults=model.faults,
+        warnings=model.warnings,
+        most_nodes=options.max_nodes,
+    )
+
+
+def _roots(paths: Sequence[Path], options: ReadOptions, model: Definitions) -> list[Element]:
+    roots, unreadable = [], []
+    for path in paths:
+        try:
+            root, warnings = read_elements(path, options)
+        except InputError as error:
+            unreadable += error.faults
+            continue
+        roots.append(root)
+        model.warnings += warnings
+        if root.tag not in _ROOTS:
+            hint = "End the name of a GraphML file in .graphml." if root.tag == "graphml" else "Give a model."
+            unreadable.append(
+                f"{root.place}: this is <{root.tag}>, not an Open-PSA model, <opsa-mef>. {hint}"
+            )
+    if unreadable:
+        raise InputError(*unreadable)
+    return roots
+
+
+class _Reader:
+    def __init__(self, model: Definitions, root: Element) -> None:
+        self._model, self._root = model, root
+        self._formulas = Formulas(model)
+        self._events: dict[str, dict[str, Any]] = {}
+        self._errors: dict[str, dict[str, Any]] = {}
+
+    def document(self) -> dict[str, Any]:
+        """The model in the shape of a study file."""
+        model, formulas = self._model, self._formulas
+        for each in model.events.by_id.values():
+            if each.kind == "gate":
+                formulas.add(each)
+                formulas.gates[each.id].update(annotations(each.element))
+            else:
+                self._events[each.id] = {**annotations(each.element), **self._event(each)}
+        for each in model.events.by_id.values():
+            if each.kind == "gate" and each.id not in formulas.used:
+                self._add_error(each.id)
+        about = annotations(self._root)
+        document = {
+            "title": about.get("name"),
+            "extra": about.get("extra"),
+            "parameters": self._parameters(),
+            "common_cause": {id: self._group(group) for id, group in model.groups.by_id.items()},
+            "errors": self._errors,
+            "gates": formulas.gates,
+            "events": self._events | formulas.constants,
+        }
+        return {key: value for key, value in document.items() if value}
+
+    def locate(self, path: faults.Path) -> str:
+        """The file and line behind a path into the document."""
+        section, id = (str(key) for key in (*path, "", "")[:2])
+        if section == "errors" and id in self._errors:
+            id = self._errors[id]["caused_by"][0]
+        model, source = self._model, self._formulas.sources.get(id)
+        names = {"parameters": model.parameters, "common_cause": model.groups}.get(section, model.events)
+        defined = names.by_id.get(id) or names.by_id.get(id.removesuffix(".parameter"))
+        if defined and (len(path) == 2 or section != "gates"):
+            content = defined.element.content
+            return (content[0] if section == "events" and path[2:] and content else defined.element).place
+        return (source or self._root).place
+
+    def _add_error(self, gate: str) -> None:
+        id = f"error-{gate}"
+        while id in self._model.events.by_id or id in self._errors:
+            id += "-top"
+        name = self._formulas.gates[gate].get("name")
+        self._errors[id] = {**({"name": name} if name else {}), "caused_by": [gate]}
+
+    def _event(self, event: Definition) -> dict[str, Any]:
+        content = event.element.content
+        if event.kind == "basic-event":
+            return _as_model(self._expression(event.element, event)) if content else {}
+        if len(content) > 1 or (content and content[0].tag not in ("constant", "bool")):
+            self._model.fault(
+                event.element, f"house-event '{event.id}' must hold one <constant>, or nothing."
+            )
+            return {"state": False}
+        return {"state": bool(content) and truth_of(content[0], self._model)}
+
+    def _expression(self, holder: Element, user: Definition) -> Expression:
+        content = holder.content
+        if len(content) != 1:
+            self._model.fault(
+                holder, f"{user.kind} '{user.id}' has {len(content)} expressions here. Give one."
+            )
+            return 0.0
+        return read_expression(content[0], user, self._model)
+
+    def _parameters(self) -> dict[str, Any]:
+        found = {}
+        for each in self._model.parameters.by_id.values():
+            entry = {"value": self._expression(each.element, each), **annotations(each.element)}
+            if unit := each.element.get("unit"):
+                entry["unit"] = unit
+            found[each.id] = entry if len(entry) > 1 else entry["value"]
+        if odd := [id for id, x in found.items() if isinstance(x, dict) and x.get("unit") in _NOT_IN_HOURS]:
+            self._model.warnings.append(
+                f"{self.locate(('parameters', odd[0]))}: units are not converted, and times are in hours. "
+                f"Check the expressions that use {some(odd)}."
+            )
+        return found
+
+    def _group(self, group: Definition) -> dict[str, Any]:
+        model, element = self._model, group.element
+        named = (model.events.find(member.get("name"), group.scope) for member in members_of(element))
+        members = [member.id for member in named if member and member.id in self._events]
+        totals, factors = [], []
+        for part in element.content:
+            if part.tag == "distribution":
+                totals.append(self._expression(part, group))
+            elif part.tag in ("factor", "factors"):
+                factors += [part] if part.tag == "factor" else part.children
+            elif part.tag != "members":
+                model.unexpected(part, "a CCF group", ("members", "distribution", "factors"))
+        if len(totals) != 1:
+            model.fault(
+                element, f"CCF-group '{group.id}' has {len(totals)} <distribution> elements. Give one."
+            )
+        for id in members:
+            kept = {key: value for key, value in self._events[id].items() if key in ("name", "extra")}
+            self._events[id] = kept | _as_model(totals[0] if totals else 0.0)
+        return {
+            **annotations(element),
+            "model": element.get("model") or None,
+            "members": members,
+            "factors": self._factors(group, factors, len(members)),
+        }
+
+    def _factors(self, group: Definition, factors: list[Element], members: int) -> list[Expression]:
+        """The factors in the order of their levels. One that gives no level is at the next."""
+        kind = group.element.get("model").lower()
+        first = {"beta-factor": members, "mgl": 2}.get(kind, 1)
+        level, by_level = first - 1, {}
+        for factor in factors:
+            given = factor.get("level")
+            level = int(given) if given.isdecimal() and len(given) < 10 else -1 if given else level + 1
+            if factor.tag != "factor":
+                self._model.unexpected(factor, "<factors>", ("factor",))
+            by_level[level] = self._expression(factor, group)
+        if sorted(by_level) != list(range(first, first + len(factors))):
+            self._model.fault(
+                group.element,
+                f"the factors of CCF-group '{group.id}' must have the levels from {first} up, each once.",
+            )
+        return [by_level[level] for level in sorted(by_level)]
+
+
+def _as_model(expression: Expression) -> dict[str, Any]:
+    return {"expression" if isinstance(expression, str) else "probability": expression}
