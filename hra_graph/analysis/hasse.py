@@ -78,8 +78,8 @@ def hasse(
         ends = [box.ids[:1] for box in boxes]
         summary |= {"complete": False, "classes": [box.ids for box in boxes if len(box.ids) > 1]}
         warnings.append(
-            f"{too_many} So of the errors that share a vector, listed under 'classes', only the first has its "
-            "edges. --max-edges raises the limit."
+            f"{too_many} So of the errors that share a vector, listed under 'classes', only the first has "
+            "its edges. --max-edges raises the limit."
         )
     pairs = [
         (a, b) for box, own in zip(boxes, ends, strict=True) for c in box.covers for a in ends[c] for b in own

@@ -9,6 +9,7 @@ from hra_graph.views import svg
 from hra_graph.views.layered import lay_out
 
 _WIDTH, _GAP, _BETWEEN, _LEFT, _TOP = 142, 14, 54, 78, 62
+_ROOM = _WIDTH - 12
 _MOST_BOXES, _MOST_IN_A_LAYER, _MOST_LAYERS, _MOST_EDGES = 80, 12, 20, 150
 
 
@@ -19,7 +20,7 @@ def hasse_svg(result: Result, link: svg.Link | None = None) -> str:
     boxes = [everything[old] for old in number]
     edges = [(number[cover], new) for new, box in enumerate(boxes) for cover in box.covers if cover in number]
     layout = lay_out([box.front - 1 for box in boxes], edges, _WIDTH + _GAP)
-    height = 64 if any(len(box.ids) > 1 or box.name != box.ids[0] for box in boxes) else 38
+    height = 40 + 12 * max(len(_caption(box)) for box in boxes)
     step = height + _BETWEEN
     fronts = max(box.front for box in boxes)
 
@@ -90,16 +91,19 @@ def _edge(route: list[float], y: float, box_height: float) -> str:
     return svg.element("path", d="".join(curves), fill="none", stroke=svg.LINE, stroke_width=1.2)
 
 
+def _caption(box: Box) -> list[str]:
+    """The error's name, or else the others that share the box."""
+    if len(box.ids) == 1:
+        return svg.wrap(box.name, _ROOM, 10, most_lines=2) if box.name != box.ids[0] else []
+    others = ", ".join(box.ids[1:40])
+    count = f"{len(box.ids) - 1:,} more: " if len(box.ids) > 3 else ""
+    return svg.wrap(f"and {count}{others}", _ROOM, 10, most_lines=2)
+
+
 def _box(box: Box, x: float, y: float, height: float, link: svg.Link | None) -> str:
-    room = _WIDTH - 12
     vector = ", ".join(f"{value:.3g}" if abs(value) < 100 else f"{value:.6g}" for value in box.vector)
-    tag = svg.shorten(box.tag or "", room / 3, 10)
-    head = svg.shorten(box.ids[0], room - svg.text_width(tag, 10) - 4, 12)
-    if len(box.ids) > 1:
-        first = svg.wrap("with " + ", ".join(box.ids[1:40]), room, 10, most_lines=1)
-        middle = [*first, f"{len(box.ids):,} errors, one vector"]
-    else:
-        middle = svg.wrap(box.name, room, 10, most_lines=2) if box.name != box.ids[0] else []
+    tag = svg.shorten(box.tag or "", _ROOM / 3, 10)
+    head = svg.shorten(box.ids[0], _ROOM - svg.text_width(tag, 10) - 4, 12)
     named = box.name if len(box.ids) == 1 else ", ".join(box.ids[:40]) + ", …" * (len(box.ids) > 40)
     fill = svg.RISK_COLOURS.get(box.colour or "", svg.PLAIN)
     return svg.linked(
@@ -109,6 +113,6 @@ def _box(box: Box, x: float, y: float, height: float, link: svg.Link | None) -> 
         svg.element("rect", x=x, y=y, width=_WIDTH, height=height, rx=5, fill=fill, stroke=svg.MUTED),
         svg.text(x + 6, y + 15, head, font_weight="bold", font_size=11),
         svg.text(x + _WIDTH - 6, y + 15, tag, "end", font_size=10, font_style="italic") if tag else "",
-        *(svg.text(x + 6, y + 29 + 12 * i, line, font_size=10) for i, line in enumerate(middle)),
-        svg.text(x + 6, y + height - 7, svg.shorten(vector, room, 10), font_size=10),
+        *(svg.text(x + 6, y + 29 + 12 * i, line, font_size=10) for i, line in enumerate(_caption(box))),
+        svg.text(x + 6, y + height - 7, svg.shorten(vector, _ROOM, 10), font_size=10),
     )

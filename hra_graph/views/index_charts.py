@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from hra_graph.analysis.result import Result, details
 from hra_graph.views import svg
-from hra_graph.views.row_chart import RowChart, ticks, worst_rows
+from hra_graph.views.row_chart import ROW, RowChart, ticks, worst_rows
 
 _MOST_UNITS = 12
 _DARK_SERIES = ("#0072b2", "#009e73", "#d55e00", "#666666")
@@ -50,8 +50,8 @@ def shares_svg(result: Result) -> str:
         if shares:
             chart.add(row, _stack(chart, shares), f"{sum(shares.values()):.1f}%", None)
         else:
-            chart.parts.append(svg.text(chart.left - 12, chart.middle + 6, name, "end", font_weight="bold"))
-            chart.y += 22
+            chart.parts.append(svg.text(chart.left - 16, chart.middle + 6, name, "end", font_weight="bold"))
+            chart.y += ROW
     return chart.finish(len(rows), len(rows))
 
 

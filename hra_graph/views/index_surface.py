@@ -95,6 +95,12 @@ def _skin(surface: Surface) -> Iterator[str]:
         yield svg.element("polygon", points=points, fill=fill, stroke="#b99a86", stroke_width=0.3)
 
 
+def _front_edge(x: float) -> float:
+    """The y of the two near axes, under which their numbers stand."""
+    across, up = _FREQUENCY if x > _ORIGIN[0] else _LEVEL
+    return _ORIGIN[1] + (x - _ORIGIN[0]) / across * up
+
+
 def _marks(surface: Surface, link: svg.Link | None) -> Iterator[str]:
     marks = surface.marks[:_MOST_MARKS]
     points = [_project(surface, mark.row, mark.level, mark.height) for mark in marks]
@@ -110,7 +116,7 @@ def _marks(surface: Surface, link: svg.Link | None) -> Iterator[str]:
             (x - width / 2, y + 4),
         ):
             box = left, top, left + width, top + 10
-            inside = left > 64 and box[2] < _PANEL_WIDTH
+            inside = left > 64 and box[2] < _PANEL_WIDTH and top + 10 < min(map(_front_edge, box[::2]))
             if inside and not any(
                 box[0] < c and a < box[2] and box[1] < d and b < box[3] for a, b, c, d in taken
             ):

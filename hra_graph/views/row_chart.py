@@ -37,7 +37,7 @@ class RowChart:
     ) -> None:
         self.title = title
         self.low, self.high = marks[0], marks[-1]
-        self.left = 28 + min(max((svg.text_width(_label(error)) for error in errors), default=0), 300)
+        self.left = 32 + min(max((svg.text_width(_label(error)) for error in errors), default=0), 300)
         self.width = self.left + _PLOT + _RIGHT
         self.y = 78 + above
         self.parts = [
@@ -69,7 +69,7 @@ class RowChart:
 
     def add(self, error: dict[str, Any], shapes: Iterable[str], remark: str, link: svg.Link | None) -> None:
         """Finish a row with its label, and a remark at the right."""
-        label = svg.text(self.left - 12, self.middle + 4, svg.shorten(_label(error), self.left - 28), "end")
+        label = svg.text(self.left - 16, self.middle + 4, svg.shorten(_label(error), self.left - 32), "end")
         self.parts += [
             svg.linked(link, error["id"], svg.tooltip(_label(error)), label),
             *shapes,

@@ -5,6 +5,8 @@ from itertools import permutations
 
 import numpy as np
 
+import hra_graph
+
 # Pérez Fernández (2013): the sixteen errors of a pharmaceutical laboratory, in order.
 PHARMA = np.array(
     [
@@ -57,3 +59,9 @@ def minimales_by_every_draw(vectors):
 
     draw(set(range(len(vectors))), Fraction(1))
     return [float(mean) for mean in means]
+
+
+def scored(vectors):
+    """A study whose errors 0, 1, ... have these scores in the dimensions d0, d1, ..."""
+    errors = {i: {"scores": {f"d{j}": score for j, score in enumerate(row)}} for i, row in enumerate(vectors)}
+    return hra_graph.from_dict({"errors": errors})
