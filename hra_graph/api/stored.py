@@ -1,6 +1,5 @@
 """Studies in a store: load, list, delete, query, and results kept beside the inputs."""
 
-import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace as changed
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from hra_graph.analysis.result import Result
 from hra_graph.api.files import FilePath, from_dict
+from hra_graph.api.querying import query as query
 from hra_graph.formats.options import DEEPEST, MOST_FILE_MB, ReadOptions
 from hra_graph.formats.registry import group_files, read_study
 from hra_graph.model.build import MOST_NODES
@@ -29,11 +29,12 @@ def load(
     max_file_mb: float = MOST_FILE_MB,
     max_nodes: int = MOST_NODES,
     max_depth: int = DEEPEST,
+    mission_time: float | None = None,
 ) -> Result:
     """Store studies, from files or as they are. All are checked first, and then all are stored or none."""
     if not sources:
         raise InputError("There is nothing to load. Give a file or a study.")
-    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth)
+    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth, mission_time)
     studies = [_checked_again(source, options) for source in sources if isinstance(source, Study)]
     studies += _read_all([Path(source) for source in sources if not isinstance(source, Study)], options)
     if name is not None:
@@ -104,32 +105,36 @@ def write_results(study: Study, result: Result, db: FilePath | None = None) -> l
     """
     if result.study != study.name:
         raise InputError(f"This result is about '{result.study}', not about the study '{study.name}'.")
-    computed = _computed(study, result)
-    try:
-        if open_store(db).keep(study, computed):
-            return []
-        why = f"the stored study '{study.name}' no longer has the inputs that gave them. Run the analysis again."
-    except StoreError as error:
-        why = str(error)
+    store = open_store(db)
+    if "approximation" in result.summary or result.summary.get("complete") is False:
+        why = "they are approximate or incomplete."
+    else:
+        try:
+            if store.keep(study, _computed(study, result)):
+                return []
+            why = f"the stored study '{study.name}' no longer has the inputs that gave them. Run it again."
+        except StoreError as error:
+            why = str(error)
     return [f"The results were not written to the store: {why}"]
 
 
-def _computed(study: Study, result: Result) -> Computed:
-    keys = {*result.columns, *(result.rows[0] if result.rows else ())}
+def _computed(study: Study, result: Result) -> list[Computed]:
+    keys, rows, summary = set(result.columns), result.rows, result.summary
     if {"above", "below"} <= keys:
-        return Computed(DOMINATES, [[row["above"], row["below"]] for row in result.rows])
+        return [
+            Computed(DOMINATES, [[row["above"], row["below"]] for row in rows]),
+            Computed("computed_front", dict.fromkeys(summary["front"], True)),
+        ]
     if {"id", "index"} <= keys:
-        return Computed("computed_index", _numbers(study, {row["id"]: row["index"] for row in result.rows}))
+        return [Computed("computed_index", _numbers(study, {row["id"]: row["index"] for row in rows}))]
     if {"id", "kind", "probability"} <= keys:
-        # A bound or an estimate must not pass for the probability.
-        values = {row["id"]: row["probability"] for row in result.rows if row.get("lower") is None}
-        if result.summary.get("lower") is None and "node" in result.summary:
-            values[result.summary["node"]] = result.summary.get("probability")
-        return Computed("computed_probability", _numbers(study, values), partial=True)
+        values = {row["id"]: row["probability"] for row in rows}
+        if "node" in summary:
+            values[summary["node"]] = summary["probability"]
+        return [Computed("computed_probability", _numbers(study, values), partial=True)]
     raise InputError("Only a result of evaluate, trace, index or hasse can be written to the store.")
 
 
 def _numbers(study: Study, values: Mapping[str, float | None]) -> dict[str, float]:
-    return {
-        id: float(x) for id, x in values.items() if id in study.nodes and x is not None and math.isfinite(x)
-    }
+    """The values that are known. One that has only bounds is None, as is one with an unquantified part."""
+    return {id: float(x) for id, x in values.items() if x is not None and id in study.nodes}

@@ -1,11 +1,17 @@
 """Commands on the store."""
 
+import json
+import sys
+from dataclasses import replace
 from typing import Any
 
 import click
 
-from hra_graph.api import stored
-from hra_graph.cli.common import Output, read_options, with_output
+from hra_graph.analysis.result import Result
+from hra_graph.api import querying, stored
+from hra_graph.cli.common import Amount, Output, pairs, read_options, with_output
+from hra_graph.store.values import as_pattern
+from hra_graph.views.text import as_table
 
 
 @click.command()
@@ -32,3 +38,45 @@ def list_studies(output: Output) -> None:
 def delete(study: str, output: Output) -> None:
     """Remove a stored study."""
     output.show(stored.delete(study, db=output.db))
+
+
+@click.command()
+@click.argument("cypher", required=False)
+@click.option("--named", metavar="NAME", help="Run a named query.")
+@click.option(
+    "--param",
+    multiple=True,
+    callback=pairs,
+    metavar="NAME=VALUE",
+    help="A parameter. Its value is read as JSON, or else as text.",
+)
+@click.option("--study", help="The parameter $study.")
+@click.option("--write", is_flag=True, help="Let the query change the graph. Neo4j only.")
+@click.option(
+    "--timeout", type=Amount(0, min_open=True), default=querying.SECONDS, help="The limit in seconds."
+)
+@click.option("--max-rows", type=click.IntRange(1), default=querying.MOST_ROWS, help="The limit on rows.")
+@with_output
+def query(
+    cypher: str | None, named: str | None, param: dict[str, str], output: Output, **options: Any
+) -> None:
+    """Run a Cypher query, or with no arguments list the named ones. `-` reads it from standard input."""
+    if cypher == "-":
+        cypher = sys.stdin.buffer.read().decode("utf-8-sig", errors="replace")
+    # A named query knows which of its parameters are ids, and an id may look like a number.
+    parameters = {name: text if named or name == "study" else _value(text) for name, text in param.items()}
+    result = querying.query(cypher, named=named, parameters=parameters, db=output.db, **options)
+
+    def drawn(result: Result) -> str:
+        rows = [{name: as_pattern(value) for name, value in row.items()} for row in result.rows]
+        changes = result.summary.get("changes", {}) or ({"changes": "none"} if options["write"] else {})
+        return as_table(replace(result, study=None, summary=changes, rows=rows), output.width)
+
+    output.show(result, drawn)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text, parse_constant=str)
+    except (ValueError, RecursionError):
+        return text

@@ -27,6 +27,7 @@ DOMINATES = "DOMINATES"
 COMPUTED = {
     "computed_probability": "probability_fingerprint",
     "computed_index": "index_fingerprint",
+    "computed_front": "front_fingerprint",
     DOMINATES: "dominates_fingerprint",
 }
 
@@ -207,4 +208,4 @@ def quoted(name: str) -> str:
     >>> print(quoted("Event"), quoted("a.b`c"))
     `Event` `a.b``c`
     """
-    return "`" + name.replace("`", "``").replace("\\", "\\u005C") + "`"
+    return "`" + name.replace("`", "``").replace("\\", "\\u005C").replace("\n", "\\u000A") + "`"

@@ -4,7 +4,8 @@ from copy import deepcopy
 from typing import Any
 
 from hra_graph.model.faults import InputError
-from hra_graph.model.graph import to_graph
+from hra_graph.model.graph import STUDY_ID, to_graph
+from hra_graph.model.properties import beside
 from hra_graph.model.study import Study
 
 
@@ -16,22 +17,19 @@ def to_networkx(study: Study) -> Any:
     import networkx
 
     graph = deepcopy(to_graph(study))
-    settings = graph.vertices.pop("").properties
+    settings = graph.vertices.pop(STUDY_ID).properties
     result = networkx.MultiDiGraph()
-    result.graph.update(settings)
+    result.graph.update(
+        settings, **{k: deepcopy(study.settings[k]) for k in ("labels", "links") if k in study.settings}
+    )
     result.add_nodes_from(
-        (id, _beside(properties, label=labels[1], labels=labels))
+        (id, beside(properties, label=labels[1], labels=labels))
         for id, (labels, properties) in graph.vertices.items()
     )
     result.add_edges_from(
-        (start, end, _beside(properties, type=type)) for start, type, end, properties in graph.edges if start
+        (start, end, beside(properties, type=type)) for start, type, end, properties in graph.edges if start
     )
     return result
-
-
-def _beside(properties: dict[str, Any], **ours: Any) -> dict[str, Any]:
-    """Properties with these added. A user's own of the same name moves aside, as it does in a store."""
-    return {f"extra.{name}" if name in ours else name: value for name, value in properties.items()} | ours
 
 
 def to_py2neo(study: Study) -> Any:

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import lru_cache
@@ -10,6 +10,7 @@ from typing import Any
 
 from hra_graph.model import tables
 from hra_graph.model.build import MOST_NODES, build_study
+from hra_graph.model.common import EVERY_NODE
 from hra_graph.model.faults import Path, some
 from hra_graph.model.graph import (
     DOMINATES,
@@ -25,14 +26,19 @@ from hra_graph.model.graph import (
     edge_layout,
     node_layout,
 )
-from hra_graph.model.properties import KEYS, ORDER, TABLE, Layout
+from hra_graph.model.properties import KEYS, ORDER, TABLE, Layout, names_in, path_of
 from hra_graph.model.schema import NODES
 from hra_graph.model.study import Study, epc_id
 
 
-def from_graph(graph: Graph, source: str = "", most_nodes: int = MOST_NODES) -> Study:
-    """The study in a graph, checked as a file is. `source` names the graph in messages."""
-    return _Reader(graph, source or f"study '{graph.name}'").study(most_nodes)
+def from_graph(
+    graph: Graph, source: str = "", most_nodes: int = MOST_NODES, amend: Callable[[Any], Any] = dict
+) -> Study:
+    """The study in a graph, checked as a file is. `source` names the graph in messages.
+
+    `amend` may change the document before it is checked.
+    """
+    return _Reader(graph, source or f"study '{graph.name}'").study(most_nodes, amend)
 
 
 def _order(properties: Mapping[str, Any]) -> float:
@@ -50,7 +56,7 @@ class _Reader:
         self.ids: dict[Hashable, str] = {}
         self.leaving: dict[Hashable, list[Edge]] = defaultdict(list)
 
-    def study(self, most_nodes: int) -> Study:
+    def study(self, most_nodes: int, amend: Callable[[Any], Any]) -> Study:
         vertices = self.graph.vertices
         for key, vertex in vertices.items():
             self._identify(key, vertex)
@@ -73,7 +79,7 @@ class _Reader:
         epcs = [key for key in keys if self.kinds[key] == "epc"]
         from_table = {key: self._drop_table_values(key, sections["epc"]) for key in epcs}
         study = build_study(
-            document, self._locate, faults=self.faults, warnings=self.warnings, most_nodes=most_nodes
+            amend(document), self._locate, faults=self.faults, warnings=self.warnings, most_nodes=most_nodes
         )
         if epcs:
             self._compare_with_table(study, from_table)
@@ -148,8 +154,7 @@ class _Reader:
 
     def _data(self, key: Hashable) -> dict[str, Any]:
         kind, (labels, properties) = self.kinds[key], self.graph.vertices[key]
-        listed = properties.get(KEYS)
-        listed = listed if isinstance(listed, list) else []
+        listed = names_in(properties.get(KEYS))
         apart = self._relationships(key) if key in self.leaving else {}
         if len(labels) > 2:
             place = {name: i for i, name in enumerate(listed)}
@@ -261,18 +266,16 @@ def _starts(type: str) -> str:
 @lru_cache(4096)
 def _doubt(layout: Layout, name: str) -> str:
     """Why a property that is none of our keys may have been meant as one."""
-    head = name.partition(".")[0]
+    head = str(path_of(name)[0])
     if head in layout.apart:
         return f"The graph holds '{head}' as {'labels' if head == 'labels' else 'relationships'}."
-    close = get_close_matches(head.casefold(), layout.fields, n=1, cutoff=0.8)
-    close = close or [key for key in layout.fields if head.startswith(f"{key}_") and key in layout.mappings]
-    if close:
+    if owners := [LABELS[kind] for kind in NODES if head in node_layout(kind, {}).fields]:
         return (
-            f"Did you mean '{close[0]}{name[len(head) :]}'?"
-            if close[0] not in layout.mappings
-            else (f"Did you mean `{close[0]}.` and the name of an entry?")
+            "" if head in EVERY_NODE else f"It is a key of some {' and '.join(owners)} nodes, but not here."
         )
-    owners = [LABELS[kind] for kind in NODES if head in node_layout(kind, {}).fields]
-    if owners and head not in ("name", "description"):
-        return f"It is a key of some {' and '.join(owners)} nodes, but not here."
+    if close := get_close_matches(head.casefold(), layout.fields, n=1, cutoff=0.8):
+        return f"Did you mean '{close[0]}{name[len(head) :]}'?"
+    for key in layout.structures:
+        if head.startswith(f"{key}_"):
+            return f"Did you mean `{key}.{name[len(key) + 1 :]}`?"
     return ""

@@ -3,12 +3,15 @@
 import hashlib
 import json
 import os
+import shutil
 import sqlite3
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from hra_graph.model.faults import InputError
 from hra_graph.model.graph import COMPUTED, DOMINATES, Edge, Graph, Vertex
 from hra_graph.model.properties import LOAD
 from hra_graph.store.interface import Computed, Entry, Request, Rows, Store, StoreError
@@ -33,6 +36,8 @@ class EmbeddedStore(Store):
         super().__init__()
         self.address = address
         self.file = SqliteFile(path, address)
+        # Where the engine for Cypher keeps its copy.
+        self.cache = Path(f"{path}-cypher")
 
     @staticmethod
     def at(address: str) -> "EmbeddedStore":
@@ -98,6 +103,7 @@ class EmbeddedStore(Store):
             with self.file.writing() as connection:
                 if found := _find(connection, name):
                     self._remove(connection, name, found[0])
+                    shutil.rmtree(self.cache, ignore_errors=True)
                     return []
         raise self.missing(name)
 
@@ -107,33 +113,34 @@ class EmbeddedStore(Store):
             connection.execute(f"DELETE FROM {table} WHERE study = ?", (key,))
         connection.execute("DELETE FROM studies WHERE key = ?", (key,))
 
-    def _keep(self, name: str, load: Any, inputs: str, computed: Computed) -> bool:
+    def _keep(self, name: str, load: Any, inputs: str, results: Sequence[Computed]) -> bool:
         # To look first lets a read-only store that has these results already pass without complaint.
         with self.file.reading() as connection:
             found = _find(connection, name)
             if connection is None or found is None or found[1] != load:
                 return False
-            if self._news(connection, found[0], inputs, computed) is None:
+            if not self._new_rows(connection, found[0], inputs, results):
                 return True
         with self.file.writing(_WAIT_FOR_RESULTS) as connection:
             if _find(connection, name) != found:
                 return False
-            if (content := self._news(connection, found[0], inputs, computed)) is not None:
-                row = (found[0], computed.name, inputs, content)
-                connection.execute("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?)", row)
-                connection.execute("UPDATE studies SET revision = ? WHERE key = ?", (_token(), found[0]))
+            rows = self._new_rows(connection, found[0], inputs, results)
+            connection.executemany("INSERT OR REPLACE INTO results VALUES (?, ?, ?, ?)", rows)
+            connection.execute("UPDATE studies SET revision = ? WHERE key = ?", (_token(), found[0]))
         return True
 
-    def _news(self, connection: sqlite3.Connection, key: int, inputs: str, computed: Computed) -> str | None:
-        """What the table of results should hold, or None if it does."""
-        old = connection.execute(
-            "SELECT content FROM results WHERE study = ? AND name = ? AND fingerprint = ?",
-            (key, computed.name, inputs),
-        ).fetchone()
-        content = _dumps(
-            self._parsed(old)[0] | computed.values if old and computed.partial else computed.values
-        )
-        return None if old == (content,) else content
+    def _new_rows(
+        self, connection: sqlite3.Connection, key: int, inputs: str, results: Sequence[Computed]
+    ) -> list[tuple[int, str, str, str]]:
+        """The rows that the table of results should hold, and does not."""
+        query = "SELECT name, content FROM results WHERE study = ? AND fingerprint = ?"
+        old = dict(connection.execute(query, (key, inputs)))
+        rows = []
+        for name, values, partial in results:
+            content = _dumps(self._parsed([old[name]])[0] | values if partial and name in old else values)
+            if content != old.get(name):
+                rows.append((key, name, inputs, content))
+        return rows
 
     def state(self) -> str:
         """A token for all that the store holds, results included."""
@@ -161,9 +168,21 @@ class EmbeddedStore(Store):
                     graph.vertices[id].properties[name] = value
 
     def run(self, request: Request) -> Rows:
-        from hra_graph.store.arcade import run
+        from hra_graph.store import arcade
+        from hra_graph.store.cypher_differences import as_neo4j_would
 
-        return run(self, request)
+        if request.write:
+            raise InputError(
+                "--write needs Neo4j. To change a study in the embedded store, export it, edit the file and "
+                "load it with --replace."
+            )
+        return as_neo4j_would(request, lambda mended: arcade.run(self.file.path, self.address, mended))
+
+    def warm(self) -> None:
+        from hra_graph.store import arcade
+
+        with suppress(InputError):
+            arcade.warm(self.file.path, self.address)
 
 
 _shared = lru_cache(64)(EmbeddedStore)

@@ -64,6 +64,7 @@ class Rows(NamedTuple):
     truncated: bool = False
     # What a writing query changed.
     changes: Mapping[str, int] = {}
+    warnings: Sequence[str] = ()
 
 
 def fingerprint(study: Study) -> str:
@@ -72,7 +73,7 @@ def fingerprint(study: Study) -> str:
 
 
 class Store(ABC):
-    """Many studies, by name. Each method sees a whole load or none of it, and threads may share the object."""
+    """Many studies, by name. Each method sees a whole load or none of it. Threads may share the object."""
 
     # The path or address, fit to be shown: it holds no password.
     address: str
@@ -107,8 +108,11 @@ class Store(ABC):
         """Answer a Cypher query."""
 
     @abstractmethod
-    def _keep(self, name: str, load: Any, inputs: str, computed: Computed) -> bool:
+    def _keep(self, name: str, load: Any, inputs: str, results: Sequence[Computed]) -> bool:
         """Write results with the fingerprint of their inputs, if the study is still that of this load."""
+
+    def warm(self) -> None:  # noqa: B027
+        """Get ready for a query, if that takes long."""
 
     def load(self, studies: Sequence[Study], replace: bool = False) -> list[str]:
         """Store these studies in one transaction, and give warnings."""
@@ -137,10 +141,10 @@ class Store(ABC):
             return None, None
         return self._seen[name][1:]
 
-    def keep(self, study: Study, computed: Computed) -> bool:
+    def keep(self, study: Study, results: Sequence[Computed]) -> bool:
         """Write results beside the inputs that gave them. False if the stored study has other inputs."""
         load, inputs = self._inputs(study.name)
-        return inputs == fingerprint(study) and self._keep(study.name, load, str(inputs), computed)
+        return inputs == fingerprint(study) and self._keep(study.name, load, str(inputs), results)
 
     def results(self, entry: Entry) -> dict[str, str]:
         """For each kind of result that a study holds: "fresh", or "stale" if its inputs have changed."""

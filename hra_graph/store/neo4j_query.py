@@ -12,7 +12,7 @@ from neo4j.time import Date, DateTime, Duration, Time
 
 from hra_graph.model.faults import InputError
 from hra_graph.store import values
-from hra_graph.store.cypher_text import READ_ONLY, too_slow
+from hra_graph.store.cypher_text import READ_ONLY, refuse_reaching, too_slow
 from hra_graph.store.interface import Request, Rows
 from hra_graph.store.neo4j_connection import code
 
@@ -22,6 +22,8 @@ _REACHING = ("LoadCSV", "ProcedureCall", "Show", "Terminate", "Transaction", "Ad
 
 def answer(request: Request) -> Callable[[ManagedTransaction], Rows]:
     """The transaction that answers a query."""
+    if request.guarded:
+        refuse_reaching(request.text, "Here")
 
     def work(tx: ManagedTransaction) -> Rows:
         parameters = dict(request.parameters)
@@ -29,7 +31,7 @@ def answer(request: Request) -> Callable[[ManagedTransaction], Rows]:
             # The text was checked already. This asks the one parser whose opinion counts.
             summary = tx.run(f"EXPLAIN {request.text}", parameters).consume()
             if summary.query_type != "r" or any(step.startswith(_REACHING) for step in _steps(summary.plan)):
-                raise InputError("Here a query may only read the graph.")
+                raise InputError(READ_ONLY)
         result = tx.run(request.text, parameters)
         columns = list(result.keys())
         records = list(islice(result, request.most_rows + 1))

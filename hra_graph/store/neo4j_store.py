@@ -18,8 +18,6 @@ from hra_graph.store.neo4j_query import answer, explained
 
 T = TypeVar("T")
 
-# The index on `study` would lead through all of a study's nodes to find this one.
-_HEADS = "MATCH (s:Study) USING SCAN s:Study WHERE s:HRA AND s.study IS :: STRING NOT NULL"
 _MOST_READINGS = 200
 # Another load has just made it.
 _THERE_ALREADY = ("EquivalentSchemaRuleAlreadyExists", "ConstraintAlreadyExists", "IndexAlreadyExists")
@@ -50,9 +48,7 @@ class Neo4jStore(Store):
         """
 
         def loads(tx: ManagedTransaction) -> Any:
-            query = (
-                f"{_HEADS} AND ($study IS NULL OR s.study = $study) RETURN s.study, s.{LOAD} ORDER BY s.study"
-            )
+            query = f"{writing.HEADS} AND ($study IS NULL OR s.study = $study) RETURN s.study, s.{LOAD} ORDER BY s.study"
             return tx.run(query, study=study).values()
 
         def look() -> Any:
@@ -82,7 +78,7 @@ class Neo4jStore(Store):
             if counted
             else "0 AS nodes, 0 AS errors"
         )
-        query = f"{_HEADS} RETURN s.study, properties(s), {counts} ORDER BY s.study"
+        query = f"{writing.HEADS} RETURN s.study, properties(s), {counts} ORDER BY s.study"
         with self._connection.session() as session:
             return [
                 Entry(*row) for row in self._between_loads(session, None, lambda tx: tx.run(query).values())
@@ -147,9 +143,9 @@ class Neo4jStore(Store):
         except NoSuchStudy:
             raise self.missing(name) from None
 
-    def _keep(self, name: str, load: Any, inputs: str, computed: Computed) -> bool:
+    def _keep(self, name: str, load: Any, inputs: str, results: Sequence[Computed]) -> bool:
         with self._connection.session() as session:
-            return session.execute_write(writing.keep, name, load, inputs, computed)
+            return session.execute_write(writing.keep, name, load, inputs, results)
 
     def run(self, request: Request) -> Rows:
         with self._connection.session() as session:

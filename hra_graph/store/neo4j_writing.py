@@ -11,6 +11,8 @@ from hra_graph.model.graph import COMPUTED, DOMINATES, OURS, STUDY_ID, Graph, qu
 from hra_graph.model.properties import LOAD
 from hra_graph.store.interface import Computed
 
+# The Study nodes. The index on `study` would lead through all of a study's nodes to find one.
+HEADS = "MATCH (s:Study) USING SCAN s:Study WHERE s:HRA AND s.study IS :: STRING NOT NULL"
 _BATCH = 5_000
 
 
@@ -130,32 +132,31 @@ def lost_ties(study: str, lost: list[dict[str, Any]]) -> list[str]:
     ]
 
 
-def keep(tx: ManagedTransaction, study: str, load: Any, inputs: str, computed: Computed) -> bool:
+def keep(tx: ManagedTransaction, study: str, load: Any, inputs: str, results: Sequence[Computed]) -> bool:
     """Write results, unless the study was loaded again. Values that are there already are left alone."""
-    name, stamp = computed.name, COMPUTED[computed.name]
-    head = "MATCH (s:Study) USING SCAN s:Study WHERE s:HRA AND s.study = $study"
-    found = tx.run(
-        f"{head} SET s._lock = true REMOVE s._lock RETURN s.{LOAD}, s.{stamp}", study=study
-    ).values()
-    if [row[0] for row in found] != [load]:
+    head = f"{HEADS} AND s.study = $study"
+    found = tx.run(f"{head} SET s._lock = true REMOVE s._lock RETURN properties(s)", study=study).value()
+    if [properties.get(LOAD) for properties in found] != [load]:
         return False
-    same_inputs = found[0][1] == inputs
-    if name == DOMINATES:
-        _keep_edges(tx, study, computed.values)
-    else:
-        old = dict(
-            tx.run(
-                f"MATCH (n:HRA {{study: $study}}) WHERE n.{name} IS NOT NULL RETURN n.id, n.{name}",
-                study=study,
-            ).values()
-        )
-        new = ({} if computed.partial and same_inputs else dict.fromkeys(old)) | computed.values
-        for batch in _batches([[id, value] for id, value in new.items() if old.get(id) != value]):
-            statement = f"UNWIND $rows AS row {_by_id('n', 'row[0]')} SET n.{name} = row[1]"
-            tx.run(statement, study=study, rows=batch).consume()
-    if not same_inputs:
-        tx.run(f"{head} SET s.{stamp} = $inputs", study=study, inputs=inputs).consume()
+    for computed in results:
+        stamp = COMPUTED[computed.name]
+        same_inputs = found[0].get(stamp) == inputs
+        if computed.name == DOMINATES:
+            _keep_edges(tx, study, computed.values)
+        else:
+            _keep_values(tx, study, computed.name, computed.values, computed.partial and same_inputs)
+        if not same_inputs:
+            tx.run(f"{head} SET s.{stamp} = $inputs", study=study, inputs=inputs).consume()
     return True
+
+
+def _keep_values(tx: ManagedTransaction, study: str, name: str, values: dict[str, Any], add: bool) -> None:
+    holders = f"MATCH (n:HRA {{study: $study}}) WHERE n.{name} IS NOT NULL RETURN n.id, n.{name}"
+    old = {id: value for id, value in tx.run(holders, study=study)}
+    new = ({} if add else dict.fromkeys(old)) | values
+    statement = f"UNWIND $rows AS row {_by_id('n', 'row[0]')} SET n.{name} = row[1]"
+    for batch in _batches([[id, value] for id, value in new.items() if old.get(id) != value]):
+        tx.run(statement, study=study, rows=batch).consume()
 
 
 def _by_id(variable: str, id: str) -> str:

@@ -1,7 +1,9 @@
 """The one JSON form that a query's values have on both stores."""
 
+import json
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
@@ -73,3 +75,44 @@ def duration(months: int, days: int, nanoseconds: int) -> str:
     date = parts(months, (abs(months) // 12, "Y"), (abs(months) % 12, "M")) + parts(days, (abs(days), "D"))
     time = parts(nanoseconds, (minutes // 60, "H"), (minutes % 60, "M"), (seconds, "S"))
     return f"P{date}T{time}".removesuffix("T") if date or time else "PT0S"
+
+
+def as_pattern(value: Any) -> Any:
+    """A value for a cell of a table, with nodes, relationships and paths drawn as Cypher draws them.
+
+    >>> as_pattern([node("tea/slip", ["HRA", "Event"], {"id": "slip", "probability": 0.5})])
+    ['(:Event {id: "slip", probability: 0.5})']
+    """
+    if isinstance(value, list):
+        return list(map(as_pattern, value))
+    if not isinstance(value, dict):
+        return value
+    # A user's own map may have a "$type" too.
+    with suppress(KeyError, TypeError, AttributeError, ValueError, IndexError):
+        return _DRAWINGS[value["$type"]](value)
+    return {name: as_pattern(item) for name, item in value.items()}
+
+
+def _braces(properties: Mapping[str, Any]) -> str:
+    pairs = (f"{name}: {json.dumps(item, ensure_ascii=False)}" for name, item in properties.items())
+    return f" {{{', '.join(pairs)}}}" if properties else ""
+
+
+def _drawn_node(node: Mapping[str, Any]) -> str:
+    return (
+        f"({''.join(f':{label}' for label in node['labels'] if label != OURS)}{_braces(node['properties'])})"
+    )
+
+
+def _drawn_relationship(edge: Mapping[str, Any]) -> str:
+    return f"({edge['start']})-[:{edge['type']}{_braces(edge['properties'])}]->({edge['end']})"
+
+
+def _drawn_path(path: Mapping[str, Any]) -> str:
+    first, *others = (f"({node['properties'].get('id') or node['key']})" for node in path["nodes"])
+    for edge, node, drawn in zip(path["relationships"], path["nodes"][1:], others, strict=True):
+        first += (f"-[:{edge['type']}]->" if edge["end"] == node["key"] else f"<-[:{edge['type']}]-") + drawn
+    return first
+
+
+_DRAWINGS = {"node": _drawn_node, "relationship": _drawn_relationship, "path": _drawn_path}
