@@ -14,7 +14,7 @@ _MODULES = {
     "Study": "model.study",
     "Result": "analysis.result",
     **dict.fromkeys(("read", "from_dict", "check", "export"), "api.files"),
-    **dict.fromkeys(("load", "list_studies", "delete", "query"), "api.stored"),
+    **dict.fromkeys(("load", "list_studies", "delete", "query", "write_results"), "api.stored"),
     **dict.fromkeys(("operators", "sample_size", "correlations"), "api.operators"),
     **dict.fromkeys(("serve", "report"), "api.web"),
     "demo": "api.demo",

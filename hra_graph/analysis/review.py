@@ -1,7 +1,7 @@
 """What is allowed in a study, but is likely not what its author meant."""
 
-from hra_graph.hep import assess
-from hra_graph.model.checks.events import MODELS
+from hra_graph.analysis.fault_tree import assessments, task_warnings
+from hra_graph.model.event_models import has_number
 from hra_graph.model.faults import some
 from hra_graph.model.study import Study
 
@@ -18,7 +18,7 @@ def review(study: Study) -> list[str]:
         for node in study.nodes.values()
         if node.kind in ("cause", "gate", "event", "task") and node.id not in used
     ]
-    blank = [event.id for event in study.of_kind("event") if event.data.keys().isdisjoint(MODELS)]
+    blank = [event.id for event in study.of_kind("event") if not has_number(event.data)]
     unpriced = [fix.id for fix in study.of_kind("recommendation") if "cost" not in fix.data]
     findings = {
         "Nothing leads from an error to": loose,
@@ -26,6 +26,4 @@ def review(study: Study) -> list[str]:
         "No cost is given for": unpriced,
     }
     warnings = [f"{start} {some(ids)}." for start, ids in findings.items() if ids]
-    for task in study.of_kind("task"):
-        warnings += (f"Task '{task.id}': {warning}" for warning in assess(task.data, study).warnings)
-    return warnings
+    return warnings + task_warnings(assessments(study, (task.id for task in study.of_kind("task"))))

@@ -8,7 +8,7 @@ from typing import Any
 
 from hra_graph.analysis.result import Result, answer
 from hra_graph.formats.options import DEEPEST, MOST_FILE_MB, ReadOptions
-from hra_graph.formats.registry import READERS, read_study, write_study
+from hra_graph.formats.registry import READERS, TaskNumbers, read_study, write_study
 from hra_graph.model.build import MOST_NODES, build_study
 from hra_graph.model.faults import InputError
 from hra_graph.model.schema import NODES
@@ -19,7 +19,10 @@ FilePath = str | os.PathLike[str]
 
 def names_a_file(source: FilePath) -> bool:
     """Whether a STUDY argument is a file, and not the name of a stored study."""
-    return not isinstance(source, str) or (os.path.isfile(source) and Path(source).suffix != "")  # noqa: PTH113
+    if not isinstance(source, str):
+        return True
+    # Unlike Path.is_file, this takes a name that is too long for a file's.
+    return os.path.isfile(source) and Path(source).suffix != ""  # noqa: PTH113
 
 
 def read(
@@ -29,6 +32,7 @@ def read(
     sheet: str | None = None,
     map: Mapping[str, str] | None = None,
     matrix: str | None = None,
+    mission_time: float | None = None,
     max_file_mb: float = MOST_FILE_MB,
     max_nodes: int = MOST_NODES,
     max_depth: int = DEEPEST,
@@ -37,7 +41,7 @@ def read(
 
     Raises `InputError` with all the study's faults.
     """
-    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth)
+    options = ReadOptions(sheet, map or {}, matrix, max_file_mb, max_nodes, max_depth, mission_time)
     if more or names_a_file(source):
         return read_study([Path(path) for path in (source, *more)], options)
 
@@ -49,7 +53,7 @@ def read(
         if Path(source).suffix.lower() in READERS:
             raise InputError(f"{source}: there is no such file. Check its path.") from None
         raise
-    return from_dict(options.applied_to(study.to_dict())) if matrix else study
+    return from_dict(options.applied_to(study.to_dict())) if matrix or mission_time is not None else study
 
 
 def from_dict(document: Mapping[str, Any]) -> Study:
@@ -76,5 +80,12 @@ def check(study: Study) -> Result:
 
 def export(study: Study, output: FilePath) -> Result:
     """Write a study to a file, in the format that its ending names."""
-    write_study(study, Path(output))
-    return answer(study, {"file": str(output), "nodes": len(study.nodes)}, [])
+    warnings = write_study(study, Path(output), lambda: _task_numbers(study))
+    return answer(study, {"file": str(output), "nodes": len(study.nodes)}, [], warnings)
+
+
+def _task_numbers(study: Study) -> TaskNumbers:
+    from hra_graph.hep import assess
+
+    assessed = {task.id: assess(task.data, study) for task in study.of_kind("task")}
+    return {id: (task.probability, task.spread) for id, task in assessed.items()}

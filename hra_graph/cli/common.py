@@ -102,13 +102,14 @@ def with_options(*decorators: Decorator) -> Decorator:
 
 
 # The keywords of `hra_graph.read`, which a command gets under these names.
-READ_OPTIONS = ("sheet", "map", "matrix", "max_file_mb", "max_nodes", "max_depth")
+READ_OPTIONS = ("sheet", "map", "matrix", "mission_time", "max_file_mb", "max_nodes", "max_depth")
 read_options = with_options(
     click.option("--sheet", help="The sheet of a workbook that holds the data."),
     click.option(
         "--map", multiple=True, callback=pairs, metavar="FIELD=COLUMN", help="Which column holds a field."
     ),
     click.option("--matrix", help="The risk matrix to read consequences on."),
+    click.option("--mission-time", type=Amount(0), metavar="HOURS", help="In place of the study's own."),
     click.option("--max-file-mb", type=Amount(0), default=MOST_FILE_MB, help="Raise the limit on file size."),
     click.option("--max-nodes", type=click.IntRange(1), default=MOST_NODES, help="Raise the limit on nodes."),
     click.option(
@@ -140,9 +141,10 @@ def with_study(command: Command) -> Command:
     @with_output
     @functools.wraps(command)
     def run(source: str, output: Output, **arguments: Any) -> None:
-        study = read(source, db=output.db, **{name: arguments.pop(name) for name in READ_OPTIONS})
-        # With another matrix it is no longer the study that is stored.
-        if not names_a_file(source) and not click.get_current_context().params["matrix"]:
+        options = {name: arguments.pop(name) for name in READ_OPTIONS}
+        study = read(source, db=output.db, **options)
+        # With another setting it is no longer the study that is stored.
+        if not names_a_file(source) and options["matrix"] is None and options["mission_time"] is None:
             output.stored = study
         command(study=study, output=output, **arguments)
 

@@ -21,7 +21,10 @@ class ReadOptions:
     max_file_mb: float = MOST_FILE_MB
     max_nodes: int = MOST_NODES
     max_depth: int = DEEPEST
+    mission_time: float | None = None
 
     def applied_to(self, document: Any) -> Any:
         """A study's document with the settings that these options override."""
-        return {**document, "matrix": self.matrix} if self.matrix and isinstance(document, dict) else document
+        given = {"matrix": self.matrix, "mission_time": self.mission_time}
+        settings = {key: value for key, value in given.items() if value is not None}
+        return {**document, **settings} if settings and isinstance(document, dict) else document

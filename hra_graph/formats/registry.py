@@ -1,9 +1,10 @@
 """Which module reads or writes which kind of file.
 
-A reader is ``read(paths, options) -> Study`` and a writer is ``write(study) -> bytes``.
+A reader is ``read(paths, options) -> Study`` and a writer is ``write(study) -> bytes``. A writer that
+loses something also has ``left_out(study)``, which gives the warnings.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from hra_graph.formats.files import write_whole
 from hra_graph.formats.options import ReadOptions
 from hra_graph.model.faults import InputError
 from hra_graph.model.study import Study
+
+# Each task's probability, and the median and σ of its range if it has one.
+TaskNumbers = Mapping[str, tuple[float, tuple[float, float] | None]]
 
 READERS = {
     ".yaml": "yaml_study",
@@ -57,7 +61,12 @@ def read_study(paths: Sequence[Path], options: ReadOptions) -> Study:
     return study
 
 
-def write_study(study: Study, path: Path) -> None:
-    """Write a study in the format that the path's ending names."""
-    module = import_module(f"hra_graph.formats.{_module_for(path, WRITERS, 'write')}")
-    write_whole(path, module.write(study))
+def write_study(study: Study, path: Path, tasks: Callable[[], TaskNumbers]) -> list[str]:
+    """Write a study in the format that the path's ending names, and say what that format cannot hold.
+
+    Open-PSA has no tasks, so it gets their numbers, which `tasks` works out.
+    """
+    name = _module_for(path, WRITERS, "write")
+    module = import_module(f"hra_graph.formats.{name}")
+    write_whole(path, module.write(study, tasks()) if name == "open_psa" else module.write(study))
+    return list(module.left_out(study)) if hasattr(module, "left_out") else []

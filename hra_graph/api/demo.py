@@ -1,0 +1,34 @@
+"""The packaged examples."""
+
+from pathlib import Path
+
+from hra_graph.analysis.result import Result
+from hra_graph.api.files import FilePath, read
+from hra_graph.api.stored import list_studies, load, read_stored
+from hra_graph.model.faults import InputError
+from hra_graph.model.study import Study
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def demo(*, db: FilePath | None = None, replace: bool = False) -> Result:
+    """Store the packaged examples. A stored study of the same name is kept, unless `replace` is set."""
+    examples = [read(path) for path in sorted(EXAMPLES.glob("*.yaml"))]
+    listing = list_studies(db=db)
+    stored = set() if replace else {row["study"] for row in listing.rows}
+    if new := [study for study in examples if study.name not in stored]:
+        load(*new, db=db, replace=replace)
+    warnings = [
+        f"The stored study '{study.name}' is not the packaged example, and was kept. --replace restores that."
+        for study in examples
+        if study.name in stored and not _is_stored(study, db)
+    ]
+    rows = [{"study": s.name, "title": s.settings.get("title"), "nodes": len(s.nodes)} for s in examples]
+    return Result(None, {"db": listing["db"], "examples": str(EXAMPLES)}, rows, warnings)
+
+
+def _is_stored(example: Study, db: FilePath | None) -> bool:
+    try:
+        return read_stored(example.name, db) == example
+    except InputError:
+        return False

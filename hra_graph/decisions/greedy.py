@@ -1,0 +1,77 @@
+"""Quick sets with no proof: the customary pick by effectiveness, and local improvement."""
+
+import time
+
+import numpy as np
+
+from hra_graph.decisions.problem import Problem, Solution
+from hra_graph.decisions.tables import FREE, ON, Choices, Floats, Integers, flipped
+
+_SWAPS_TRIED = 2000
+
+
+def _by_effectiveness(problem: Problem, gains: Floats, fixes: Integers) -> Integers:
+    """Those of some fixes that gain anything, by falling gain for their cost."""
+    costs = np.asarray(problem.prices.array[fixes] / max(problem.prices.total, 1), np.float64)
+    helps = gains > 0
+    return fixes[helps][np.lexsort((-gains[helps], costs[helps] / gains[helps]))]
+
+
+def with_fix(problem: Problem, choice: Choices, fix: int) -> Choices | None:
+    """A choice with one more fix and all that this requires, or None if that breaks a rule."""
+    more = choice.copy()
+    more[fix] = True
+    if fix not in problem.rules.of:
+        return more
+    state = np.where(more, ON, FREE).astype(np.int8)
+    return state == ON if problem.rules.propagate(state, [fix]) else None
+
+
+def pick_by_effectiveness(problem: Problem, required: Choices, budget: int) -> Solution:
+    """Start from what the rules require; take fixes by their own benefit for their cost, if they fit."""
+    everything = np.arange(problem.count)
+    choice, left = required, budget - problem.prices.of(required)
+    for fix in _by_effectiveness(problem, -problem.rises(problem.nothing, everything), everything).tolist():
+        if problem.prices.units[fix] <= left and not choice[fix]:
+            more = with_fix(problem, choice, fix)
+            if more is not None and problem.prices.of(more) <= budget:
+                choice, left = more, budget - problem.prices.of(more)
+    return problem.solution(choice)
+
+
+def fill(problem: Problem, choice: Choices, budget: int, deadline: float) -> Solution:
+    """Add, one at a time, the fix that gains most for its cost beside those already chosen."""
+    best = problem.solution(choice)
+    while time.monotonic() < deadline:
+        fits = np.flatnonzero(~best.chosen & (problem.prices.array <= budget - best.cost))
+        for fix in _by_effectiveness(problem, -problem.rises(best.chosen, fits), fits).tolist():
+            more = with_fix(problem, best.chosen, fix)
+            if more is not None and (found := problem.solution(more)).cost <= budget and found.beats(best):
+                best = found
+                break
+        else:
+            break
+    return best
+
+
+def improve(problem: Problem, best: Solution, budget: int, deadline: float) -> Solution:
+    """Add, drop and exchange single fixes for as long as that helps."""
+    costs = problem.prices.array
+    while time.monotonic() < deadline:
+        best = fill(problem, best.chosen, budget, deadline)
+        rise = problem.rises(best.chosen, np.arange(problem.count))
+        inside, outside = np.flatnonzero(best.chosen), np.flatnonzero(~best.chosen)
+        dropped, added = np.nonzero(costs[outside] - costs[inside, None] <= budget - best.cost)
+        dropped, added = inside[dropped], outside[added]
+        likeliest = np.argsort(rise[dropped] + rise[added])[: 10**7 // problem.cells][:_SWAPS_TRIED]
+        swaps = flipped(best.chosen, dropped[likeliest])
+        swaps[np.arange(len(swaps)), added[likeliest]] = True
+        moves = np.vstack([flipped(best.chosen, inside[rise[inside] <= 0][:_SWAPS_TRIED]), swaps])
+        for rule in problem.rules.all:
+            moves = moves[rule.kept(moves)]
+        if not len(moves) or not (found := problem.solution(moves[problem.values(moves).argmin()])).beats(
+            best
+        ):
+            break
+        best = found
+    return best

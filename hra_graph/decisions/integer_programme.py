@@ -1,0 +1,150 @@
+"""Tabulated terms under any constraints, as a mixed-integer programme for `scipy.optimize.milp`."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse import csr_array, vstack
+
+from hra_graph.decisions.problem import TIE, Problem, Solution
+from hra_graph.decisions.rules import Prices, Rule
+from hra_graph.decisions.tables import Choices, Floats, subsets
+
+# The solver's tolerances are absolute, about 1e-6, so the objective is scaled to this size.
+_SCALE = 1e6
+# What the solver's proof is good for, as a share of the value.
+_PROOF = 1e-9
+_FAR_BETTER = 1e-2
+_OPTIMAL = 0
+
+
+class _Rows:
+    """Constraints ``least <= row @ x <= most``."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._cells: tuple[list[int], list[int], list[float]] = [], [], []
+        self._least: list[float] = []
+        self._most: list[float] = []
+        for rule in rules:
+            self.add(rule.fixes, [1] * len(rule.plus) + [-1] * len(rule.minus), rule.least, rule.most)
+
+    def add(self, columns: Sequence[int], coefficients: Sequence[float], least: float, most: float) -> None:
+        self._cells[0].extend([len(self._least)] * len(columns))
+        self._cells[1].extend(columns)
+        self._cells[2].extend(coefficients)
+        self._least.append(least)
+        self._most.append(most)
+
+    def forbid(self, choice: Choices) -> None:
+        """Rule out one choice, which the solver's tolerance let through."""
+        self.add(range(len(choice)), np.where(choice, 1.0, -1.0).tolist(), -np.inf, int(choice.sum()) - 1)
+
+    def constraint(self, width: int) -> Any:
+        rows, columns, coefficients = self._cells
+        matrix = csr_array((coefficients, (rows, columns)), (len(self._least), width), np.float64)
+        return LinearConstraint(matrix, self._least, self._most)
+
+
+def _scaled_costs(prices: Prices) -> tuple[Floats, float]:
+    """Costs that the solver can hold, and what one unit is among them. They stay whole if they can."""
+    unit = min(1.0, 10**7 / max(prices.total, 1))
+    return np.asarray(prices.array * unit, np.float64), unit
+
+
+def _solve(objective: Floats, rows: _Rows, bounds: Any, whole: int, deadline: float) -> Any:
+    return milp(
+        objective,
+        constraints=rows.constraint(len(objective)),
+        integrality=np.arange(len(objective)) < whole,
+        bounds=bounds,
+        options={"mip_rel_gap": 0, "time_limit": min(max(deadline - time.monotonic(), 0.01), 1e9)},
+    )
+
+
+def cheapest(rules: Sequence[Rule], prices: Prices) -> Choices | None:
+    """The cheapest choice that keeps some rules, or None if none does."""
+    result = _solve(_scaled_costs(prices)[0], _Rows(rules), Bounds(0, 1), len(prices.units), np.inf)
+    return None if result.x is None else np.asarray(result.x > 0.5)
+
+
+class Programme:
+    """A variable for each fix, and one for each entry of a term that has several fixes."""
+
+    def __init__(self, problem: Problem, budget: int) -> None:
+        self.problem, self.budget = problem, budget
+        self.rows = _Rows(problem.rules.all)
+        # What each variable adds to the value when it is 1, and when it is 0.
+        if_one, if_zero = [0.0] * problem.count, [0.0] * problem.count
+        for term, fixes in enumerate(problem.terms.fixes):
+            entries = problem.terms[term].tolist()
+            if len(fixes) == 1:
+                if_zero[fixes[0]], if_one[fixes[0]] = entries
+                continue
+            columns = np.arange(len(entries)) + len(if_one)
+            if_one += entries
+            if_zero += [0.0] * len(entries)
+            self.rows.add(columns.tolist(), [1] * len(columns), 1, 1)
+            for fix, has_it in zip(fixes, subsets(len(fixes)).T, strict=True):
+                self.rows.add([fix, *columns[has_it].tolist()], [-1] + [1] * (len(columns) // 2), 0, 0)
+        self.if_one, self.if_zero = np.array(if_one), np.array(if_zero)
+        costs, unit = _scaled_costs(problem.prices)
+        self.costs = np.concatenate([costs, np.zeros(len(if_one) - problem.count)])
+        self.rows.add(range(problem.count), costs.tolist(), -np.inf, budget * unit * (1 + TIE))
+
+    def best(self, start: Solution, deadline: float) -> Solution:
+        """The best set, given any that fits. It is marked as proved only if the solver's bound meets it."""
+        best = start
+        while best.value > 0:
+            ceiling = best.value
+            objective, offset, bounds = self._scaled(ceiling)
+            bounds = self._tightened(objective, bounds, _SCALE - offset)
+            result, found = self._run(objective, bounds, deadline)
+            best = found if found and found.beats(best) else best
+            bound = ((result.get("mip_dual_bound") or 0.0) + offset) / _SCALE * ceiling if found else 0.0
+            if result.status != _OPTIMAL or best.value >= _FAR_BETTER * ceiling:
+                if not found or result.status != _OPTIMAL or abs(bound - best.value) > _PROOF * best.value:
+                    return best._replace(bound=max(0.0, min(bound, best.value)) if result.status else 0.0)
+                break
+        return self._cheapest_tie(best, deadline)
+
+    def _scaled(self, ceiling: float) -> tuple[Floats, float, Any]:
+        """The objective and its offset, without the variables that would take the value past a ceiling."""
+        lower, upper = self.if_zero > ceiling * (1 + TIE), self.if_one <= ceiling * (1 + TIE)
+        scale = _SCALE / ceiling if ceiling else 0.0
+        if_one, if_zero = np.where(upper, self.if_one, 0) * scale, np.where(lower, 0, self.if_zero) * scale
+        return if_one - if_zero, float(if_zero.sum()), Bounds(lower, upper)
+
+    def _tightened(self, objective: Floats, bounds: Any, ceiling: float) -> Any:
+        """Bounds with each variable fixed that, by the linear relaxation's prices, cannot move."""
+        rows = self.rows.constraint(len(objective))
+        has_least = np.flatnonzero(np.isfinite(rows.lb))
+        matrix, limits = vstack([rows.A, -rows.A[has_least]]), np.concatenate([rows.ub, -rows.lb[has_least]])
+        lower, upper = np.array(bounds.lb, np.float64), np.array(bounds.ub, np.float64)
+        relaxed = linprog(objective, A_ub=matrix, b_ub=limits, bounds=np.column_stack([lower, upper]))
+        if relaxed.status != _OPTIMAL:
+            return bounds
+        # Any prices give a true bound, however inexact the solver that offered them.
+        prices = np.maximum(-relaxed.ineqlin.marginals, 0)
+        reduced = objective + matrix.T @ prices
+        bound = np.minimum(reduced * lower, reduced * upper).sum() - prices @ limits
+        stuck = (abs(reduced) > ceiling - bound + _PROOF * (_SCALE + prices @ abs(limits))) & (lower < upper)
+        return Bounds(np.where(stuck, reduced < 0, lower), np.where(stuck, reduced < 0, upper))
+
+    def _run(self, objective: Floats, bounds: Any, deadline: float) -> tuple[Any, Solution | None]:
+        while True:
+            result = _solve(objective, self.rows, bounds, self.problem.count, deadline)
+            if result.x is None:
+                return result, None
+            found = self.problem.solution(result.x[: self.problem.count] > 0.5)
+            if found.cost <= self.budget and not self.problem.rules.broken(found.chosen):
+                return result, found
+            self.rows.forbid(found.chosen)
+
+    def _cheapest_tie(self, best: Solution, deadline: float) -> Solution:
+        objective, offset, bounds = self._scaled(best.value)
+        bounds = self._tightened(objective, bounds, _SCALE - offset)
+        self.rows.add(range(len(objective)), objective.tolist(), -np.inf, _SCALE * (1 + TIE) - offset)
+        _, found = self._run(self.costs, bounds, deadline)
+        return self.problem.solution((found if found and found.beats(best) else best).chosen, proved=True)

@@ -1,0 +1,140 @@
+"""What a set of fixes is judged by: a sum over errors, of which less is better."""
+
+from collections.abc import Sequence
+from copy import copy
+
+import numpy as np
+
+from hra_graph.decisions.levers import completions, decided
+from hra_graph.decisions.outcomes import Consequences, Outcomes, quantified, union
+from hra_graph.decisions.tables import Choices, Floats, State
+from hra_graph.faulttree.compile import bottom_up, rests_on
+from hra_graph.faulttree.solver import Limits
+from hra_graph.model.faults import InputError, some, suggest
+from hra_graph.model.matrix import has_labels, matrix_of
+from hra_graph.model.study import Node, Study, epc_id
+from hra_graph.ranking.risk_index import RiskIndex, check_mode
+
+OBJECTIVES = ("risk", "index-reduction", "index")
+_MOST_FREE_TRIED = 6
+
+
+def has_index(study: Study) -> bool:
+    """Whether any error of a study can have a risk index."""
+    errors = study.of_kind("error")
+    return has_labels(matrix_of(study.settings)) and any("consequences" in error.data for error in errors)
+
+
+class Objective:
+    """Each error's part of an objective, as a function of the fixes.
+
+    - ``risk``: its frequency times its `loss`.
+    - ``index-reduction``: its risk index after the fixes.
+    - ``index``: its present index, or 0 once a chosen fix treats it.
+
+    `touching[e]` are the fixes that can change error e's part. `uncounted` errors have no frequency.
+    """
+
+    def __init__(
+        self, study: Study, fixes: Sequence[Node], name: str | None, mode: str, limits: Limits
+    ) -> None:
+        check_mode(mode)
+        numbered, errors = quantified(study), study.of_kind("error")
+        if name is None:
+            has_risk = any(error.id in numbered or "loss" in error.data for error in errors)
+            name = "index-reduction" if has_index(study) and not has_risk else "risk"
+        if name not in OBJECTIVES:
+            raise InputError(
+                f"There is no objective '{name}'. Choose one of: {', '.join(OBJECTIVES)}."
+                f"{suggest(str(name), OBJECTIVES)}"
+            )
+        self.name, self.fixes = name, fixes
+        self.index = None if name == "risk" else RiskIndex(study, mode)
+        self.errors = [error for error in errors if "frequency" in error.data or error.id in numbered]
+        self.uncounted = [e.id for e in errors if "frequency" not in e.data and e.id not in numbered]
+        if not self.errors:
+            raise InputError(
+                f"Fixes are weighed by how often errors happen, and no error of the study '{study.name}' has "
+                f"a frequency. Give {some(self.uncounted, 3) or 'an error'} a 'frequency', or causes that "
+                "have probabilities."
+            )
+        self.loss = np.array([error.data.get("loss", 1.0) for error in self.errors])
+        self._take(Outcomes(study, fixes, self.errors, limits))
+        self.touching = self.treating() if name == "index" else self._changing()
+
+    def _take(self, outcomes: Outcomes) -> None:
+        self.outcomes = outcomes
+        if self.name == "index":
+            self._present = self.indices(np.zeros((1, len(self.fixes)), np.bool_))[0]
+
+    def around(self, p: Sequence[float]) -> "Objective":
+        """The same objective with other probabilities before any fix."""
+        other = copy(self)
+        other._take(self.outcomes.around(p))
+        return other
+
+    def parts(self, choices: Choices) -> Floats:
+        """Each error's part under each choice."""
+        if self.name == "risk":
+            return np.asarray(self.outcomes.at(choices).frequency * self.loss)
+        if self.name == "index-reduction":
+            return self.indices(choices)
+        treated = np.stack([choices[:, list(fixes)].any(axis=1) for fixes in self.touching], axis=1)
+        return np.where(treated, 0.0, self._present)
+
+    def indices(self, choices: Choices, index: RiskIndex | None = None) -> Floats:
+        """Each error's risk index under each choice."""
+        index = index or self.index
+        assert index is not None
+        outcome = self.outcomes.at(choices)
+        # A complex number lets NumPy find the distinct pairs.
+        pairs, inverse = np.unique(outcome.frequency + 1j * outcome.consequences, return_inverse=True)
+        numbers, which = np.unique(pairs.imag.astype(np.int64), return_inverse=True)
+        levels = index.levels(self.outcomes.consequences[number] for number in numbers)[which]
+        values = (index.read(pairs.real, levels).indices * index.dimensions.weights).sum(axis=1)
+        return np.asarray(values[inverse].reshape(outcome.frequency.shape))
+
+    def least(self, e: int, state: State, least: Floats, most: Floats) -> float:
+        """A lower bound on an error's part under a state, given bounds on each top's probability."""
+        if self.name == "index":
+            return 0.0 if state[list(self.touching[e])].any() else float(self._present[e])
+        low, high = self.outcomes.frequency_span(e, state, least, most)
+        if self.index is None:
+            return float(low * self.loss[e])
+        return min(self.index.lower_bound(low, high, levels) for levels in self._reachable(e, state))
+
+    def _reachable(self, e: int, state: State) -> list[Consequences]:
+        """The consequences that an error may end with, or some that are no worse than any of those."""
+        known, lever = self.outcomes.consequences, self.outcomes.residuals.levers.get(e)
+        if lever is None:
+            return [known[e]]
+        on, free = decided(state, lever.fixes)
+        if len(free) <= _MOST_FREE_TRIED:
+            return [known[int(number)] for number in set(map(lever.value, completions(on, free)))]
+        if self.index is not None and self.index.monotone:
+            return [known[int(lever.value(on))], known[int(lever.value(on | free))]]
+        return [{}]
+
+    def _changing(self) -> list[tuple[int, ...]]:
+        outcomes = self.outcomes
+        direct = [outcomes.frequencies.levers, *([outcomes.residuals.levers] if self.index else [])]
+        under = outcomes.variables_under()
+        touching = []
+        for e in range(len(self.errors)):
+            levers = [levers[e] for levers in direct if e in levers]
+            if e in outcomes.top:
+                levers += (outcomes.variables.levers[variable] for variable in under[outcomes.top[e]])
+            touching.append(tuple(sorted({fix for lever in levers for fix in lever.fixes})))
+        return touching
+
+    def treating(self) -> list[tuple[int, ...]]:
+        """For each error, the fixes that aim at it or at anything beneath it."""
+        study, effects = self.outcomes.study, self.outcomes.effects
+        aimed: dict[str, frozenset[int]] = {}
+        for node in bottom_up(study, [error.id for error in self.errors]):
+            ids = [node.id]
+            if task := node.data.get("task"):
+                ids += [task, *map(epc_id, study.nodes[task].data.get("epcs", ()))]
+            here = frozenset(fix for id in ids for fix, _ in effects.get(id, ()))
+            aimed[node.id] = union([here, *(aimed[id] for id in rests_on(node))])
+        return [tuple(sorted(aimed[error.id])) for error in self.errors]

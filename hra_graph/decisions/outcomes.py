@@ -1,0 +1,156 @@
+"""What a choice of fixes makes of each error: its probability, its frequency and its consequences."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from hra_graph.decisions.effects import by_target, given, variable_levers
+from hra_graph.decisions.levers import Adjusted, Fixed, Fixes, Lever, Levers, decided
+from hra_graph.decisions.tables import Choices, Floats, State
+from hra_graph.faulttree.compile import bottom_up, compile_study
+from hra_graph.faulttree.probabilities import point_probabilities
+from hra_graph.faulttree.solver import Limits, solve
+from hra_graph.hep import assess
+from hra_graph.model.event_models import has_number
+from hra_graph.model.study import Node, Study
+
+Consequences = Mapping[str, float]
+
+
+class Outcome(NamedTuple):
+    """By choice and error. NaN is unknown. `consequences` are numbers in `Outcomes.consequences`."""
+
+    probability: Floats
+    frequency: Floats
+    consequences: Floats
+
+
+class _Residual:
+    """An error's consequences, as their number in a list. Each dimension takes its lowest level."""
+
+    def __init__(
+        self, own: int, offers: Sequence[tuple[int, Consequences]], known: list[Consequences]
+    ) -> None:
+        self.own, self.offers, self.known = own, offers, known
+        self.fixes = tuple(sorted({fix for fix, _ in offers}))
+        self._numbers: dict[frozenset[tuple[str, float]], int] = {}
+
+    def value(self, chosen: Fixes) -> float:
+        offers = [levels for fix, levels in self.offers if fix in chosen]
+        if not offers:
+            return self.own
+        # A blank is the lowest of all, so a dimension stays only if every offer has it.
+        shared = set(offers[0]).intersection(*offers)
+        key = frozenset((name, min(levels[name] for levels in offers)) for name in shared)
+        if key not in self._numbers:
+            self._numbers[key] = len(self.known)
+            self.known.append(dict(key))
+        return self._numbers[key]
+
+    def span(self, on: Fixes, free: Fixes) -> tuple[float, float]:
+        return 0, inf
+
+
+class Outcomes:
+    """A study's errors as functions of its fixes, over one diagram that is built once.
+
+    An error's frequency is its own, or else `demands` (1 if not given) times its probability. A leaf with no
+    number counts as 0, and is listed in `unknown`.
+    """
+
+    def __init__(self, study: Study, fixes: Sequence[Node], errors: Sequence[Node], limits: Limits) -> None:
+        self.study, self.fixes, self.errors = study, fixes, errors
+        self.effects = by_target(fixes)
+        # The errors with a tree, and for each of them the number of its top.
+        self.top = {e: top for top, e in enumerate(e for e, error in enumerate(errors) if self._needs(error))}
+        adjustable = {*self.effects}
+        adjustable.update(e.id for e in study.of_kind("event") if e.data.get("task") in self.effects)
+        self.compiled = compile_study(study, [errors[e].id for e in self.top], adjustable=adjustable)
+        self.diagram = solve(self.compiled.tree, self.compiled.tops, limits)
+        self.assessed = {id: assess(study.nodes[id].data, study) for id in self.compiled.tasks}
+        p = point_probabilities(self.compiled, {id: task.probability for id, task in self.assessed.items()})
+        self.variables = variable_levers(self.compiled, self.effects, p)
+        self.demands = np.array([error.data.get("demands", 1.0) for error in errors])
+        self.consequences: list[Consequences] = [error.data.get("consequences", {}) for error in errors]
+
+        frequencies: dict[int, Lever] = {}
+        residuals: dict[int, Lever] = {}
+        own = [error.data.get("frequency", nan) for error in errors]
+        for e, error in enumerate(errors):
+            if effects := self.effects.get(error.id):
+                values, factors = given(effects, "frequency"), given(effects, "factor")
+                frequencies[e] = Adjusted(Fixed(own[e]), values, factors, cap=inf)
+                if offers := given(effects, "consequences"):
+                    residuals[e] = _Residual(e, offers, self.consequences)
+        self.frequencies = Levers(own, frequencies)
+        self.residuals = Levers(range(len(errors)), residuals)
+
+    def _needs(self, error: Node) -> bool:
+        return bool(error.children) and "frequency" not in error.data
+
+    def around(self, p: Sequence[float]) -> "Outcomes":
+        """The same errors and diagram, with other probabilities before any fix."""
+        other = copy(self)
+        other.variables = variable_levers(self.compiled, self.effects, p)
+        return other
+
+    def at(self, choices: Choices) -> Outcome:
+        """Every error under each choice."""
+        probability = np.full((len(choices), len(self.errors)), nan)
+        if self.top:
+            probability[:, list(self.top)] = self.diagram.batch(self.variables.at(choices))
+        own = self.frequencies.at(choices)
+        frequency = np.where(np.isnan(own), self.demands * probability, own)
+        return Outcome(probability, frequency, self.residuals.at(choices))
+
+    def frequency_span(self, e: int, state: State, least: Floats, most: Floats) -> tuple[float, float]:
+        """Bounds on an error's frequency under a state, given bounds on each top's probability."""
+        if e in self.top:
+            low, high = (float(self.demands[e] * ends[self.top[e]]) for ends in (least, most))
+        else:
+            low = high = float(self.frequencies.base[e])
+        lever = self.frequencies.levers.get(e)
+        if not isinstance(lever, Adjusted):
+            return low, high
+        on, free = decided(state, lever.fixes)
+        # The lever rises with its base, so the two ends can be taken through it one by one.
+        lows, highs = (Adjusted(Fixed(end), lever.values, lever.factors, inf) for end in (low, high))
+        return lows.span(on, free)[0], highs.span(on, free)[1]
+
+    def variables_under(self) -> list[frozenset[int]]:
+        """For each top, the variables under it that some fix changes."""
+        tree, levers = self.compiled.tree, self.variables.levers
+        nothing: frozenset[int] = frozenset()
+        under = [frozenset([v]) if v in levers else nothing for v in range(tree.variables)]
+        for gate in tree.gates:
+            under.append(union(under[node] for node in gate.inputs))
+        return [under[top] for top in self.compiled.tops]
+
+    def negated(self) -> set[int]:
+        """The variables that lie under a gate which can turn a failure into a success."""
+        tree = self.compiled.tree
+        marked: set[int] = set()
+        for node, gate in reversed(list(enumerate(tree.gates, tree.variables))):
+            if node in marked or gate.type not in ("and", "or", "atleast"):
+                marked.update(gate.inputs)
+        return {node for node in marked if node < tree.variables}
+
+
+def union(sets: Iterable[frozenset[int]]) -> frozenset[int]:
+    """The union, which is the largest set itself where that holds the rest. A long chain then shares one."""
+    filled = sorted(filter(None, sets), key=len)
+    if not filled or all(each is filled[-1] or each <= filled[-1] for each in filled):
+        return filled[-1] if filled else frozenset()
+    return frozenset().union(*filled)
+
+
+def quantified(study: Study) -> set[str]:
+    """The nodes under the study's errors that have a number somewhere beneath them."""
+    found: set[str] = set()
+    for node in bottom_up(study, [error.id for error in study.of_kind("error") if error.children]):
+        if has_number(node.data) or not found.isdisjoint(node.children):
+            found.add(node.id)
+    return found

@@ -1,0 +1,41 @@
+"""The best set of fixes, told in a terminal."""
+
+from hra_graph.analysis.result import Result, as_text
+from hra_graph.views import text
+
+_MOST_LEFT_OUT = 30
+
+
+def best_set(result: Result, width: int | None = None, *, left_out: bool = True) -> str:
+    """The figures, the chosen fixes, a comparison with the customary pick, and why the rest are out."""
+    summary = result.summary
+    keys = ["objective", "mode", "currency", "budget", "target", "cost", "before", "after", "gain", "optimal"]
+    keys += ["samples", "seed"] if summary["optimal"] else ["gap", "bound", "samples", "seed"]
+    figures = {key: summary[key] for key in keys if summary.get(key) is not None}
+    parts = [
+        text.summary_lines({"study": result.study, **figures}),
+        _titled("Chosen", result.rows, list(result.columns), width) if result.rows else "No fix is chosen.",
+        _comparison(result),
+    ]
+    if left_out and (others := sorted(summary["left_out"], key=lambda row: -row["benefit"])):
+        columns = ["id", "cost", "benefit", "adds", *["share"] * ("share" in others[0]), "reason", "detail"]
+        parts.append(_titled("Left out", others[:_MOST_LEFT_OUT], columns, width))
+        if len(others) > _MOST_LEFT_OUT:
+            parts[-1] += f"\n... and {len(others) - _MOST_LEFT_OUT:,} more; --format json lists them all."
+    return "\n\n".join(parts) + "\n"
+
+
+def _titled(title: str, rows: list[dict[str, object]], columns: list[str], width: int | None) -> str:
+    named = any(row["name"] != row["id"] for row in rows)
+    return f"{title}\n{text.table(rows, [c for c in columns if named or c != 'name'], width)}"
+
+
+def _comparison(result: Result) -> str:
+    customary = result.summary["by_effectiveness"]
+    if customary["chosen"] == result.summary["chosen"]:
+        return "Picking by effectiveness gives the same set."
+    excess = f": {100 * customary['excess']:.3g}% more" if 0 < customary["excess"] < 1e6 else ""
+    return (
+        f"Picking by effectiveness would cost {as_text(customary['cost'])} "
+        f"and leave {as_text(customary['after'])}{excess}."
+    )

@@ -1,0 +1,21 @@
+import pytest
+
+from hra_graph.analysis.weighing import Weighing
+from hra_graph.decisions import branching, levers
+from hra_graph.decisions.blocks import Blocks
+
+
+@pytest.fixture(params=["blocks", "integer programme", "branch and bound", "nothing tabulated"])
+def solver(request, monkeypatch):
+    """Send a small study down each of the roads that large ones take."""
+    if request.param != "blocks":
+        monkeypatch.setattr(Blocks, "split", lambda problem: None)
+    if request.param in ("branch and bound", "nothing tabulated"):
+        problem = Weighing.problem
+        monkeypatch.setattr(Weighing, "problem", lambda self, without=(), widest=1: problem(self, without, 1))
+        monkeypatch.setattr(branching, "_FIRST_STRENGTHENING", 0)
+        # With no local search to find the answer first, a wrong bound shows.
+        monkeypatch.setattr(branching, "improve", lambda problem, best, budget, deadline: best)
+    if request.param == "nothing tabulated":
+        monkeypatch.setattr(levers, "WIDEST_TABLE", 1)
+    return request.param
