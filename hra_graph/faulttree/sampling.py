@@ -4,6 +4,7 @@ Events that share a task or a parameter share its draw, and so do the members of
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
@@ -50,8 +51,11 @@ def sample(
     sampler = _Sampler(compiled, tasks, spreads, count, random)
     p = np.empty((len(compiled.variables), count))
     with np.errstate(all="ignore"):
-        for row, draws in zip(p, by_variable(compiled, sampler.of_leaf, sampler.of_factor), strict=True):
-            row[:] = draws
+        # The draws go by name, so that the order of a study's nodes and inputs does not change the result.
+        order = sorted(range(len(p)), key=compiled.variables.__getitem__)
+        by_name = replace(compiled, variables=[compiled.variables[v] for v in order])
+        for v, draws in zip(order, by_variable(by_name, sampler.of_leaf, sampler.of_factor), strict=True):
+            p[v] = draws
     if np.isnan(p).any():
         variable = int(np.isnan(p).any(axis=1).argmax())
         raise InputError(

@@ -104,7 +104,7 @@ def parse(expression: Expression) -> tuple[Step, ...]:
 
 def _call(name: str, count: int) -> Call:
     if name not in FUNCTIONS:
-        hint = suggest(name, FUNCTIONS).lower().rstrip("?").replace(" did you mean", "; the nearest is")
+        hint = suggest(name, FUNCTIONS).rstrip("?").replace(" Did you mean", "; the nearest is")
         raise ValueError(f"there is no function '{name}'{hint}")
     if count not in FUNCTIONS[name].counts:
         raise ValueError(f"{name} takes {FUNCTIONS[name].takes} arguments, not {count}")

@@ -25,10 +25,9 @@ def repairable(on_demand: float, rate: float, repair_rate: float, time: float) -
     """Failure on demand with probability γ, and then at the rate λ, with repair at the rate μ."""
     _require(0 <= on_demand <= 1, "a probability of failure on demand is outside 0 to 1")
     _require(min(rate, repair_rate, time) >= 0, "a rate or a time is negative")
-    both = rate + repair_rate
-    if both == 0:
-        return on_demand
-    return rate / both * exponential(both, time) + on_demand * math.exp(-both * time)
+    decay = rate * time + repair_rate * time
+    in_the_end = 1 / (1 + repair_rate / rate) if rate else 0.0
+    return min(in_the_end * -math.expm1(-decay) + on_demand * math.exp(-decay), 1.0)
 
 
 def weibull(scale: float, shape: float, shift: float, time: float) -> float:
@@ -112,7 +111,8 @@ def _tested(
     if rest > duration:
         state = _after(_after(state, testing(duration)), waiting(rest - duration))
     elif not available:
-        return 1.0
+        # Only a component whose repair ended during the test is in service.
+        return 1 - state[2] * repairing(rest)[0]
     else:
         state = _after(state, testing(rest))
     return min(state[1] + state[2], 1.0)

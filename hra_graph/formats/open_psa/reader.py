@@ -30,6 +30,8 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
     reader = _Reader(model, roots[0])
     document = options.applied_to(reader.document())
     model.account_for_the_rest()
+    if not model.events.by_id and not model.faults:
+        model.fault(roots[0], "the model defines no gate or event. Add the file that has its fault trees.")
     if model.uses_mission_time and MISSION_TIME not in document:
         document[MISSION_TIME] = _HOURS_IN_A_YEAR
         model.warnings.append(

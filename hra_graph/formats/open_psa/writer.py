@@ -11,9 +11,17 @@ from typing import Any
 from hra_graph.formats.open_psa.expressions import write_expression
 from hra_graph.model.common import DEPENDENCE
 from hra_graph.model.event_models import has_number, point_probability
-from hra_graph.model.expressions import MISSION_TIME, Expression, PointValues, definitions
+from hra_graph.model.expressions import (
+    MISSION_TIME,
+    Call,
+    Expression,
+    PointValues,
+    definitions,
+    names_in,
+    parse,
+)
 from hra_graph.model.faults import some
-from hra_graph.model.functions import Z_95
+from hra_graph.model.functions import DISTRIBUTIONS, Z_95
 from hra_graph.model.study import LOGIC, Node, Study
 
 # For each task its probability, and the median and σ of its range if it has one.
@@ -25,6 +33,7 @@ _NAME = re.compile(f"[{_LETTERS}][{_LETTERS}0-9]*(-[{_LETTERS}0-9]+)*")
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
 # The level at which an error factor means the same to another tool as it does to us.
 _LEVEL = (1 + math.erf(Z_95 / math.sqrt(2))) / 2
+_WIDE_TO_SCRAM = (*DISTRIBUTIONS, "cos", "sin", "acos", "asin", "atan")
 _KEPT_BY_AN_ERROR = ("name", "caused_by", "extra")
 
 
@@ -84,6 +93,7 @@ class _Writer:
         self._nodes = [node for node in study.nodes.values() if node.kind in LOGIC]
         self._names = _Names(node.id for node in self._nodes)
         self._defined = definitions(study.settings)
+        self._parameters_vary = any(map(_varies, self._defined.values()))
         self._parameters = _Names(name for name in self._defined if name != MISSION_TIME)
         self._parameters.of[MISSION_TIME] = self._parameters.fresh("mission-time")
         self._task_names = {id: self._parameters.fresh(id) for id in tasks}
@@ -182,11 +192,18 @@ class _Writer:
     def _xml(self, expression: Expression) -> str:
         return write_expression(expression, self._parameters.of.__getitem__)
 
+    def _in_range(self, expression: Expression) -> Expression:
+        """SCRAM refuses a probability that may leave 0 to 1, so it is cut there, as our samples are."""
+        if parse(expression)[-2:] == (1.0, Call("min", 2)):
+            return expression
+        varies = _varies(expression) or (self._parameters_vary and names_in(expression))
+        return f"min(max({expression}, 0), 1)" if varies else expression
+
     def _number(self, data: Mapping[str, Any]) -> str:
         if "task" in data:
             return f'<parameter name="{self._task_names[data["task"]]}"/>'
         if "expression" in data:
-            return self._xml(data["expression"])
+            return self._xml(self._in_range(data["expression"]))
         if "rate" in data and "test_interval" not in data:
             rate, time = _lognormal(data["rate"], data.get("error_factor", 1)), data.get("time", MISSION_TIME)
             if data.get("repair_rate"):
@@ -204,7 +221,7 @@ class _Writer:
         yield f"  <distribution>{self._number(self._study.nodes[group['members'][0]].data)}</distribution>"
         yield "  <factors>"
         for level, factor in enumerate(group["factors"], first):
-            yield f'    <factor level="{level}">{self._xml(factor)}</factor>'
+            yield f'    <factor level="{level}">{self._xml(self._in_range(factor))}</factor>'
         yield "  </factors>"
         yield "</define-CCF-group>"
 
@@ -222,6 +239,10 @@ class _Writer:
             yield _define(
                 "parameter", self._task_names[id], _about(self._study.nodes[id].data) + self._xml(value)
             )
+
+
+def _varies(expression: Expression) -> bool:
+    return any(isinstance(step, Call) and step.function in _WIDE_TO_SCRAM for step in parse(expression))
 
 
 def _lognormal(mean: float, error_factor: float) -> Expression:
