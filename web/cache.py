@@ -1,0 +1,171 @@
+"""Studies as last read from the store, each with the answers that have been worked out for it."""
+
+import logging
+import pickle
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from hra_graph.analysis.result import Result, details
+from hra_graph.model.faults import InputError
+from hra_graph.model.study import Study
+from hra_graph.store.interface import Store
+
+from . import questions, workers
+from .network import Network
+from .questions import Options
+
+LOOK_UPS = ("nodes", "neighbours", "reach")
+_MOST_STUDIES, _MOST_KEPT, _AT_ONCE = 8, 256, 3
+# Work that has not started is dropped once nobody has asked for it for so many seconds.
+_ABANDONED = 5.0
+# Work that was stopped may have met a busy machine, so it can be tried again after so many time limits.
+_RETRY = 10
+
+T = TypeVar("T")
+
+
+class Recent:
+    """The values most recently used. Two threads may both make a missing one; they get the same."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock = size, threading.Lock()
+        self._values: OrderedDict[Hashable, Any] = OrderedDict()
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]  # type: ignore[no-any-return]
+        made = make()
+        with self._lock:
+            value: T = self._values.setdefault(key, made)
+            if len(self._values) > self._size:
+                self._values.popitem(last=False)
+        return value
+
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._values.pop(key, None)
+
+
+@dataclass(eq=False)
+class Answer:
+    """One question, and its result or its error once it is `done`."""
+
+    name: str
+    options: Options = ()
+    result: Result | None = None
+    error: InputError | None = None
+    done: threading.Event = field(default_factory=threading.Event)
+    started: float | None = None
+    wanted_until: float = 0.0
+
+    @property
+    def pictures(self) -> dict[str, Any]:
+        return details(self.result) if self.result else {}
+
+    @property
+    def title(self) -> str:
+        return " ".join([self.name, *(name if text == "true" else text for name, text in self.options)])
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.result.to_dict() if self.result else {"error": str(self.error)}
+
+
+class Snapshot:
+    """One study, which never changes, and so neither do its answers. `linked` pictures lead to pages."""
+
+    def __init__(self, study: Study, time_limit: float, linked: bool = True) -> None:
+        self.study, self.time_limit, self.linked = study, time_limit, linked
+        self.network = Network(study)
+        self.kept = Recent(_MOST_KEPT)
+        self._pickled = pickle.dumps(study)
+        self._slots, self._lock = threading.Semaphore(_AT_ONCE), threading.Lock()
+
+    def ask(
+        self, name: str, options: Options = (), patience: float | None = None, start: bool = True
+    ) -> Answer:
+        """An answer, which may not be done if it has taken `patience` seconds, or if it was not to `start`."""
+        key, now = (name, tuple(options)), time.monotonic()
+        if name in LOOK_UPS:
+            return self.kept.get(key, lambda: self._look_up(Answer(name, options)))
+        answer = self.kept.get(key, lambda: Answer(name, options))
+        with self._lock:
+            if isinstance(answer.error, workers.Stopped) and now - (answer.started or 0) > _RETRY * (
+                self.time_limit + workers.GRACE
+            ):
+                answer.done.clear()
+                answer.started = answer.error = None
+            answer.wanted_until = max(answer.wanted_until, now + (patience or float("inf")) + _ABANDONED)
+            if answer.started is None and start:
+                answer.started = now
+                threading.Thread(target=self._work_out, args=(answer,), daemon=True).start()
+            started = answer.started
+        if started is not None:
+            answer.done.wait(None if patience is None else started + patience - now)
+        return answer
+
+    def _look_up(self, answer: Answer) -> Answer:
+        function = getattr(self.network, answer.name)
+        answer.result = function(**questions.keywords(function, answer.options))
+        answer.done.set()
+        return answer
+
+    def _work_out(self, answer: Answer) -> None:
+        while not self._slots.acquire(timeout=1):
+            with self._lock:
+                if time.monotonic() > answer.wanted_until:
+                    answer.started = None
+                    return
+        try:
+            options = {"name": answer.name, "options": answer.options, "linked": self.linked}
+            answer.result = workers.run(
+                f"{questions.__name__}:answer", self._pickled, options, self.time_limit
+            )
+        except InputError as error:
+            answer.error = error
+        except Exception as error:
+            logging.getLogger(__name__).exception("%s failed", answer.name)
+            answer.error = workers.Stopped(f"The analysis could not be run: {error}")
+        finally:
+            self._slots.release()
+            answer.done.set()
+
+
+class Library:
+    """The studies of a store. Each request checks that the one it gets is the one that is stored."""
+
+    def __init__(self, store: Store, time_limit: float) -> None:
+        self.store, self.time_limit = store, time_limit
+        self._held = Recent(_MOST_STUDIES)
+        self._reading: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
+        self._lock = threading.Lock()
+
+    def snapshot(self, name: str) -> Snapshot:
+        with self._lock:
+            reading = self._reading.setdefault(name, threading.Lock())
+        revision = self.store.revision(name)
+        with reading:
+            seen, snapshot = self._held.get(name, lambda: self._read(name, None))
+            if seen != revision:
+                fresh = self._read(name, snapshot)
+                self._held.forget(name)
+                _, snapshot = self._held.get(name, lambda: fresh)
+        return snapshot
+
+    def _read(self, name: str, last: Snapshot | None) -> tuple[str | None, Snapshot]:
+        revision = self.store.revision(name)
+        study = self.store.read(name)
+        # On Neo4j any commit in the database makes a new revision, and most leave this study as it was.
+        if last and (study, [*study.nodes], study.warnings) == (
+            last.study,
+            [*last.study.nodes],
+            last.study.warnings,
+        ):
+            return revision, last
+        return revision, Snapshot(study, self.time_limit)

@@ -1,0 +1,138 @@
+"""A value as a person reads it on a page."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup, escape
+
+from hra_graph.analysis.result import as_text
+
+_HEADINGS = {
+    "frequency": "Times a year",
+    "fussell_vesely": "Fussell-Vesely",
+    "min_position": "Highest",
+    "max_position": "Lowest",
+    "position": "#",
+    "recommendations": "Fixes",
+    "factors": "Conditions and factors",
+    **{key: key.upper() for key in ("epc", "epcs", "hep", "psf", "raw", "rrw", "rpn", "avrpn", "avtopsis")},
+}
+_IDS = {"id", "above", "below", "task", "through", "events", "path", "chosen", "recommendations", "front"}
+_IDS |= {"caused_by", "inputs", "requires", "excludes", "single_points"}
+_SHARES = ("contribution", "share")
+_MOST_ITEMS, _MOST_LETTERS = 30, 2000
+_BAR = Markup(
+    '<svg class="share" width="64" height="5" aria-hidden="true"><rect width="64" height="5" fill="#dce2e9"/>'
+    '<rect width="{:.1f}" height="5" fill="#14508c"/></svg>'
+)
+
+
+def heading(column: str) -> str:
+    return _HEADINGS.get(column) or column[:1].upper() + column[1:].replace("_", " ")
+
+
+def figure(value: Any) -> str:
+    """A number to four significant digits, or to the unit if it is larger.
+
+    >>> [figure(x) for x in (0.001039402, 5.9302e-5, 12345.6, 3486784401, 0.99999, None)]
+    ['0.001039', '5.93e-5', '12,346', '3,486,784,401', '0.99999', '–']
+    """
+    if value is None:
+        return "–"
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return as_text(value)
+    if isinstance(value, int) and abs(value) >= 10**15:
+        digits = str(abs(value))
+        return f"{'-' * (value < 0)}{int(digits[:15]) / 1e14:.4g}e+{len(digits) - 1}"
+    if isinstance(value, int) or 1000 <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    # What is not certain must not look it.
+    text = f"{value:.12g}" if 0.9999 < value < 1 else f"{value + 0.0:.4g}"
+    return text.replace("e-0", "e-").replace("inf", "∞")
+
+
+def percent(share: float | None) -> str:
+    """
+    >>> [percent(x) for x in (1, 0.99999, 0.98085, 1e-6, 0)]
+    ['100%', '>99.9%', '98.1%', '0.0001%', '0%']
+    """
+    if share is None:
+        return "–"
+    if 0.9995 <= share < 1 - 1e-13:
+        return ">99.9%"
+    return f"{100 * share:.2g}%" if abs(share) < 0.01 else f"{share:.1%}".replace(".0%", "%")
+
+
+def exact(value: Any) -> str:
+    """An input with all its digits.
+
+    >>> exact({"probability": 0.123456789, "depends_on": {"event": "a"}, "fuzzy": [0.0, 0.5, 1.0]})
+    'probability: 0.123456789; depends_on: (event: a); fuzzy: 0, 0.5, 1'
+    """
+
+    def inner(item: Any) -> str:
+        return f"({exact(item)})" if isinstance(item, Mapping) else exact(item)
+
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {inner(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(inner, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else as_text(value)
+
+
+def span(figures: Mapping[str, Any]) -> str:
+    """A probability, or its bounds, or that it is not known."""
+    if figures.get("probability") is not None:
+        return figure(figures["probability"])
+    if figures.get("lower") is not None:
+        return f"{figure(figures['lower'])} to {figure(figures['upper'])}"
+    return "unknown"
+
+
+@dataclass
+class Cells:
+    """`names` has each node's name by its id, and `link` gives the address of its page."""
+
+    names: Mapping[str, str]
+    link: Callable[[str], str] | None
+
+    def node(self, id: str, with_id: bool = False) -> Markup:
+        name = self.names.get(id)
+        if name is None:
+            return escape(id)
+        shown = Markup('<a href="{}">{}</a>').format(self.link(id), name) if self.link else escape(name)
+        return shown + Markup("<small>{}</small>").format(id) if with_id and name != id else shown
+
+    def __call__(self, value: Any, column: str = "") -> Markup:
+        if isinstance(value, str):
+            if column in _IDS:
+                return self.node(value, with_id=column == "id")
+            if column in ("colour", "label"):
+                tint = value if value.isalpha() and len(value) < 7 else ""
+                return Markup('<span class="tag {}">{}</span>').format(tint, value)
+            return escape(value if len(value) <= _MOST_LETTERS else value[:_MOST_LETTERS] + "…")
+        if isinstance(value, list | tuple):
+            joint = {"path": " › ", "events": " · ", "factors": Markup("<br>")}.get(column, ", ")
+            return self._joined(joint, [self._item(each, column) for each in value[:_MOST_ITEMS]], len(value))
+        if isinstance(value, Mapping):
+            shown = list(value.items())[:_MOST_ITEMS]
+            return self._joined(", ", [f"{key}: " + self._item(each, "") for key, each in shown], len(value))
+        if isinstance(value, float):
+            shown_as = percent(value) if column in _SHARES else figure(value)
+            bar = _BAR.format(64 * min(max(value, 0), 1)) if column in _SHARES else ""
+            return Markup('<span title="{}">{}</span>').format(float(value), shown_as) + bar
+        return escape(figure(value))
+
+    def _item(self, value: Any, column: str) -> Markup:
+        if column == "factors" and isinstance(value, Mapping) and "contribution" in value:
+            times = f" ×{figure(value['multiplier'])}" if value["multiplier"] is not None else ""
+            named = self.node(value["id"]) if value["id"] in self.names else escape(value["name"])
+            return named + f"{times} ({percent(value['contribution'])})"
+        nested = isinstance(value, Mapping | list | tuple)
+        return Markup("({})").format(self(value, column)) if nested else self(value, column)
+
+    @staticmethod
+    def _joined(joint: str, items: list[Markup], count: int) -> Markup:
+        rest = f" and {count - len(items):,} more" if count > len(items) else ""
+        return escape(joint).join(items) + rest if items else Markup("–")

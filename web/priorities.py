@@ -1,0 +1,101 @@
+"""The errors and the root causes that matter most in a study as a whole."""
+
+from collections import Counter
+from math import fsum
+from typing import Any
+
+from hra_graph.analysis.evaluate import evaluate
+from hra_graph.analysis.fault_tree import MEMORY_LIMIT, RAISE_LIMITS, FaultTree, start_clock
+from hra_graph.analysis.result import Result, answer
+from hra_graph.faulttree.compile import bottom_up
+from hra_graph.faulttree.solver import TooLarge, solve
+from hra_graph.model.event_models import has_number
+from hra_graph.model.faults import InputError, some
+from hra_graph.model.study import Node, Study
+
+
+def _errors(study: Study) -> list[Node]:
+    if errors := study.of_kind("error"):
+        return errors
+    raise InputError(f"The study '{study.name}' has no error. Add one under 'errors', with its 'caused_by'.")
+
+
+def _risk(error: Node, probability: float | None) -> float | None:
+    """Frequency × loss, with 1 for the `loss` or the `demands` that an error does not give."""
+    data = error.data
+    frequency = data.get("frequency", None if probability is None else data.get("demands", 1) * probability)
+    return None if frequency is None else float(frequency * data.get("loss", 1))
+
+
+def _left_out(ids: list[str]) -> list[str]:
+    return [f"The risk of {some(ids)} is not known, so the total and the shares leave it out."] if ids else []
+
+
+def risks(study: Study, *, time_limit: float | None = None) -> Result:
+    """The rows of `evaluate` with each error's `risk` and its `share` of the `total`, the greatest first."""
+    errors = _errors(study)
+    found = evaluate(study, time_limit=time_limit)
+    rows = [row | {"risk": _risk(study.nodes[row["id"]], row["probability"])} for row in found.rows]
+    unknown = [row["id"] for row in rows if row["risk"] is None]
+    total = fsum(row["risk"] or 0 for row in rows) if len(unknown) < len(errors) else None
+    for row in rows:
+        row["share"] = row["risk"] / total if total and row["risk"] is not None else None
+    rows.sort(key=lambda row: (row["risk"] is None, -(row["risk"] or 0)))
+    columns = [column for column in found.columns if column != "kind"]
+    if any("loss" in error.data for error in errors) or any(r["risk"] != r["frequency"] for r in rows):
+        columns += ["risk"] * any(row["risk"] != row["probability"] for row in rows)
+    summary = {"total": total, "unknown": len(unknown), "exact": found["exact"]}
+    warnings = found.warnings + _left_out(unknown if total is not None else [])
+    return answer(study, summary, rows, warnings, [*columns, "share"])
+
+
+def roots(study: Study, *, time_limit: float | None = None) -> Result:
+    """For each root, the `share` of the study's risk that goes if it never happens, and its `errors`."""
+    errors = _errors(study)
+    traced = [error for error in errors if error.children]
+    if not traced:
+        raise InputError("No error has causes yet. List them under an error's 'caused_by'.")
+    under = (node.id for error in traced for node in bottom_up(study, [error.id]) if not node.children)
+    reached = Counter(id for id in under if study.nodes[id].kind != "error")
+    houses = {id for id in reached if study.nodes[id].data.get("state")}
+    tree = FaultTree(study, [error.id for error in traced], adjustable=houses, switches=True)
+    warnings = tree.warnings()
+    try:
+        shares = _shares(tree, errors, time_limit, warnings)
+    except TooLarge as error:
+        shares = {}
+        warnings.append(f"The roots have no shares of the risk, since {error}. {RAISE_LIMITS}")
+    rows: list[dict[str, Any]] = [
+        {"id": id, "kind": study.nodes[id].kind, "errors": count, "share": shares.get(id)}
+        for id, count in reached.items()
+    ]
+    rows.sort(key=lambda row: (row["share"] is None, -round(row["share"] or 0, 12), -row["errors"]))
+    return answer(study, {}, rows, warnings, ("id", "errors", "share"))
+
+
+def _shares(
+    tree: FaultTree, errors: list[Node], time_limit: float | None, warnings: list[str]
+) -> dict[str, float]:
+    """The risk is linear in each variable, so one gradient gives every root's part exactly."""
+    nodes, compiled = tree.study.nodes, tree.compiled
+    counted = {id for id in tree.ids if id not in compiled.incomplete and "frequency" not in nodes[id].data}
+    if not counted:
+        return {}
+    stated = [error for error in errors if "frequency" in error.data]
+    warnings += _left_out([e.id for e in errors if e.id not in counted and "frequency" not in e.data])
+    if fixed := [error.id for error in stated if error.children]:
+        warnings.append(f"No root has a share in {some(fixed)}, whose 'frequency' is stated.")
+    weights = [_risk(nodes[id], 1) or 0 if id in counted else 0 for id in tree.ids]
+    diagram = solve(compiled.tree, compiled.tops, start_clock(time_limit, MEMORY_LIMIT, None).share(1))
+    total, slopes = diagram.gradient(tree.p, weights)
+    total += fsum(_risk(error, None) or 0 for error in stated)
+    if not total:
+        return {}
+    variables = {id: compiled.switch.get(id, own) for id, own in compiled.own.items()}
+    return {
+        node.id: min(float(tree.p[v] * slopes[v] / total), 1.0)
+        if (v := variables.get(node.id, -1)) >= 0
+        else 0.0
+        for node in bottom_up(tree.study, counted)
+        if node.kind == "event" and has_number(node.data)
+    }

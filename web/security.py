@@ -1,0 +1,102 @@
+"""Who may ask, from where, and what a page may load."""
+
+import hmac
+import ipaddress
+import socket
+from collections.abc import Iterable
+from urllib.parse import urlencode, urlsplit
+
+from flask import Flask, Response, abort, redirect, request
+from werkzeug.wrappers import Response as AnyResponse
+
+_COOKIE = "hra_session"
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        address = ipaddress.ip_address(host)
+    except ValueError:
+        return None
+    return getattr(address, "ipv4_mapped", None) or address
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach a host."""
+    address = _address(host)
+    return address.is_loopback if address else host.lower() == "localhost"
+
+
+def protect(app: Flask, token: str | None, hosts: Iterable[str]) -> None:
+    """Check every request to the app, and mark every response."""
+    names = {name.lower() for name in (*hosts, *([socket.gethostname()] if token else []))}
+
+    @app.before_request
+    def check() -> AnyResponse | None:
+        _check_host(names, any_address=bool(token))
+        _check_site()
+        if token:
+            return _check_token(token)
+        if not is_loopback(request.remote_addr or "localhost"):
+            abort(403, "This server has no token, so it answers only its own machine. Start it with --token.")
+        return None
+
+    @app.after_request
+    def mark(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+
+def _check_host(names: set[str], any_address: bool) -> None:
+    """Another site can point a name of its own at this server, but not an address."""
+    try:
+        host = urlsplit(f"//{request.host}").hostname or ""
+    except ValueError:
+        host = ""
+    if not (is_loopback(host) or host in names or (any_address and _address(host))):
+        abort(400, f"This server does not answer to the name '{host}'. Add it with --allow-host.")
+
+
+def _check_site() -> None:
+    """Another site may link to a page, and do nothing else. A client that is no browser sends no origin."""
+    headers = request.headers
+    if "Sec-Fetch-Site" in headers:
+        foreign = headers["Sec-Fetch-Site"] not in ("same-origin", "none")
+    else:
+        source = headers.get("Origin") or headers.get("Referer")
+        foreign = source is not None and source.split("/")[2:3] != [request.host]
+    link = request.method in ("GET", "HEAD") and headers.get("Sec-Fetch-Dest", "document") == "document"
+    if foreign and not link:
+        abort(403, "This request came from another site, so it was refused.")
+
+
+def _check_token(token: str) -> AnyResponse | None:
+    def same(given: str | None, secret: str) -> bool:
+        return hmac.compare_digest((given or "").encode(errors="replace"), secret.encode(errors="replace"))
+
+    session = hmac.new(token.encode(errors="replace"), b"session", "sha256").hexdigest()
+    offered = request.args.get("token")
+    # The length is tested first so that a stranger's large upload is never parsed.
+    if request.method == "POST" and (request.content_length or 0) < 4096:
+        offered = request.form.get("token", offered)
+    if offered is not None and same(offered, token):
+        kept = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
+        path = request.script_root + (request.path if request.url_rule else "/")
+        response = redirect(f"{path}?{kept}" if kept else path, 303)
+        response.set_cookie(_COOKIE, session, httponly=True, samesite="Lax", secure=request.is_secure)
+        return response
+    if request.endpoint == "static" or same(request.cookies.get(_COOKIE), session):
+        return None
+    if same(request.headers.get("Authorization"), f"Bearer {token}"):
+        return None
+    abort(401, "This server asks for its token." if offered is None else "That is not the token.")

@@ -1,0 +1,107 @@
+// Every page works without this file. It adds updates in place, and pan and zoom.
+"use strict";
+
+let latest = 0;
+let timer;
+
+// Fetch a page and replace the parts (data-part) that differ, so the rest keeps its zoom and focus.
+async function update(url, { remember = false } = {}) {
+  const mine = ++latest;
+  clearTimeout(timer);
+  if (remember) history.pushState(null, "", url);
+  document.body.classList.toggle("busy", remember);
+  const text = await fetch(url).then((response) => response.text(), () => "");
+  if (mine !== latest) return;
+  document.body.classList.remove("busy");
+  const parts = [...new DOMParser().parseFromString(text, "text/html").querySelectorAll("[data-part]")];
+  const shown = [...document.querySelectorAll("[data-part]")];
+  if (parts.map((part) => part.id).join() !== shown.map((part) => part.id).join()) return location.reload();
+  const focused = document.activeElement;
+  parts.forEach((part, i) => {
+    if (part.outerHTML === shown[i].source) return;
+    shown[i].replaceWith(part);
+    prepare(part);
+  });
+  if (!focused.isConnected) document.getElementById(focused.id)?.focus({ preventScroll: true });
+  poll();
+}
+
+function poll() {
+  if (document.querySelector(".waiting")) timer = setTimeout(() => update(location.href), 400);
+}
+
+function prepare(part) {
+  part.source = part.outerHTML;
+  part.querySelectorAll(".canvas").forEach(zoomable);
+}
+
+function zoomable(canvas) {
+  const picture = canvas.querySelector("svg");
+  const { width, height } = picture.viewBox.baseVal;
+  const fitting = () => Math.min(1, (canvas.clientWidth - 2) / width);
+  let scale = 1;
+  function zoom(to, x = canvas.clientWidth / 2, y = canvas.clientHeight / 2) {
+    const step = Math.min(3, Math.max(to, Math.min(0.2, fitting()))) / scale;
+    const [left, top] = [(canvas.scrollLeft + x) * step - x, (canvas.scrollTop + y) * step - y];
+    scale *= step;
+    picture.setAttribute("width", width * scale);
+    picture.setAttribute("height", height * scale);
+    canvas.scrollTo(left, top);
+  }
+  const actions = { "+": () => zoom(scale * 1.25), "-": () => zoom(scale / 1.25), 0: () => zoom(fitting()) };
+  const tools = canvas.previousElementSibling;
+  tools.hidden = false;
+  tools.addEventListener("click", (event) => actions[event.target.value]?.());
+  canvas.addEventListener("keydown", (event) => event.ctrlKey || event.metaKey || actions[event.key]?.());
+  canvas.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const box = canvas.getBoundingClientRect();
+    zoom(scale * (event.deltaY < 0 ? 1.1 : 1 / 1.1), event.clientX - box.left, event.clientY - box.top);
+  }, { passive: false });
+
+  let dragged = 0;
+  canvas.addEventListener("mousedown", () => (dragged = 0));
+  canvas.addEventListener("dragstart", (event) => event.preventDefault());
+  canvas.addEventListener("mousemove", (event) => {
+    if (event.buttons !== 1 || event.target === canvas) return;
+    dragged += Math.abs(event.movementX) + Math.abs(event.movementY);
+    canvas.scrollBy(-event.movementX, -event.movementY);
+  });
+  canvas.addEventListener("click", (event) => event.detail && dragged > 5 && event.preventDefault());
+
+  // Fit it, but never so small that it cannot be read; then start at a tree's top.
+  zoom(Math.max(fitting(), 0.7), 0, 0);
+  const top = picture.querySelector("[data-top]")?.getBoundingClientRect();
+  if (top) canvas.scrollBy(top.left + top.width / 2 - canvas.getBoundingClientRect().left - canvas.clientWidth / 2, 0);
+}
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[data-in-place]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  update(link.href, { remember: true });
+});
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.hasAttribute("data-in-place")) return document.body.classList.add("busy");
+  event.preventDefault();
+  update(`${location.pathname}?${new URLSearchParams(new FormData(form))}`, { remember: true });
+});
+
+document.addEventListener("change", ({ target }) => target.form?.hasAttribute("data-live") && target.form.requestSubmit());
+
+// A slider and its number field show the same value.
+document.addEventListener("input", ({ target }) => {
+  if (target.dataset.twin) document.getElementById(target.dataset.twin).value = target.value;
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) event.target.form?.requestSubmit();
+});
+
+addEventListener("popstate", () => location.hash || location.reload());
+addEventListener("pageshow", () => document.body.classList.remove("busy"));
+document.querySelectorAll("[data-part]").forEach(prepare);
+poll();

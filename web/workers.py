@@ -1,0 +1,129 @@
+"""Analyses run in processes of their own: only a process can be stopped, and only it spares the pages' CPU."""
+
+import atexit
+import contextlib
+import inspect
+import os
+import pickle
+import pkgutil
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from hra_graph.model.faults import InputError
+
+_MOST_IDLE = 2
+# A process that worked this long may hold gigabytes, and only ending it gives them back.
+_RETIRE_AFTER = 10.0
+# An analysis that watches the clock answers with bounds at its limit. This is its time to do so, and to start.
+GRACE = 15.0
+
+
+class Stopped(InputError):
+    """The work did not finish, though nothing is known to be wrong with its input."""
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import work; work()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self.study: bytes | None = None
+
+    def ask(self, function: str, study: bytes | None, options: Mapping[str, Any], limit: float) -> Any:
+        assert self.process.stdin and self.process.stdout
+        sent = b"" if study is not None and study is self.study else study
+        self.study = study
+        pickle.dump((function, sent, options, limit), self.process.stdin)
+        self.process.stdin.flush()
+        return pickle.load(self.process.stdout)
+
+    def end(self) -> None:
+        self.process.kill()
+        with contextlib.suppress(OSError), self.process:
+            pass
+
+
+_idle: list[_Worker] = []
+
+
+def run(function: str, study: bytes | None, options: Mapping[str, Any], time_limit: float) -> Any:
+    """Call ``module:name`` in another process, with the pickled study first if there is one."""
+    worker = _take()
+    start, allowed = time.monotonic(), min(1.25 * time_limit + GRACE, threading.TIMEOUT_MAX)
+    timer = threading.Timer(allowed, worker.process.kill)
+    timer.daemon = True
+    timer.start()
+    try:
+        outcome = worker.ask(function, study, options, time_limit)
+    except (EOFError, OSError, pickle.UnpicklingError):
+        worker.end()
+        late = time.monotonic() - start >= allowed
+        raise Stopped(
+            f"This did not finish within the time limit of {time_limit:g} s. Raise it with --time-limit."
+            if late
+            else "The analysis ended with no answer. The server's log may say why; it may have lacked memory."
+        ) from None
+    finally:
+        timer.cancel()
+    if time.monotonic() - start < _RETIRE_AFTER and len(_idle) < _MOST_IDLE:
+        _idle.append(worker)
+    else:
+        worker.end()
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
+
+
+def _take() -> _Worker:
+    with contextlib.suppress(IndexError):
+        while (worker := _idle.pop()).process.poll() is not None:
+            worker.end()
+        return worker
+    return _Worker()
+
+
+@atexit.register
+def end_idle() -> None:
+    """End the processes that wait for work."""
+    with contextlib.suppress(IndexError):
+        while True:
+            _idle.pop().end()
+
+
+def work() -> None:
+    """The life of a worker: answer each request on stdin, and end when the server does."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    if hasattr(os, "nice"):
+        os.nice(5)
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, pickle.UnpicklingError), os.fdopen(os.dup(0), "rb") as stream:
+            while True:
+                requests.put(pickle.load(stream))
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    held: tuple[Any, ...] = ()
+    while True:
+        name, study, options, limit = requests.get()
+        if study != b"":
+            held = () if study is None else (pickle.loads(study),)
+        function = pkgutil.resolve_name(name)
+        if "time_limit" in inspect.signature(function).parameters:
+            options = {**options, "time_limit": limit}
+        try:
+            outcome = function(*held, **options)
+        except InputError as error:
+            outcome = error
+        replies.write(pickle.dumps(outcome))
+        replies.flush()
