@@ -4,13 +4,14 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
 from hra_graph.formats.grid import Grid, read_grids
 from hra_graph.formats.grid.cells import most_cells, tidy, too_many_cells
 from hra_graph.formats.options import ReadOptions
 from hra_graph.model.faults import InputError, some
-from hra_graph.model.table import Cell, Source, Table, folded, is_missing, numeral_in, text_of
+from hra_graph.model.table import Cell, Table, folded, is_missing, numeral_in, text_of
 
 # How many rows that hold anything may stand above a header.
 HEADER_DEPTH = 60
@@ -36,15 +37,18 @@ def read_table(
     wanted = set(map(folded, expect))
     grids = [grid for grid in grids if _naming(grid, wanted) is not None] or grids
     grids = [grid for grid in grids if not grid.hidden] or grids
-    grids = [grid for grid in grids if any(_numbers(row) > 1 for row in grid.rows)] or grids
+    grids = [grid for grid in grids if _holds_numbers(grid)] or grids
     if len(grids) > 1:
         names = some(str(grid.source.sheet) for grid in grids)
         raise InputError(f"{path}: the sheets {names} may each hold the table. Choose one with --sheet.")
     (grid,) = grids
     header = _naming(grid, wanted)
-    header = _likeliest_header(grid) if header is None else header
-    table = table_under(grid, header, [heading(cell) for cell in grid.rows[header]], options)
-    drop_units(table)
+    header = likeliest_header(grid) if header is None else header
+    if header is None:
+        raise InputError(f"{grid.source.place(grid.lines[0])}: the table has no column names. Add a header.")
+    table = table_under(grid, range(header, header + 1), list(map(heading, grid.rows[header])), options)
+    if omissions := table.omissions():
+        table.warnings.append(f"{table.source}: {omissions}")
     return table
 
 
@@ -60,59 +64,64 @@ def _naming(grid: Grid, wanted: set[str]) -> int | None:
     return None
 
 
+def _holds_numbers(grid: Grid) -> bool:
+    """Whether a sheet has more numbers than the date or the version that a sheet of notes may have."""
+    return any(_numbers(row) > 1 for row in grid.rows) or sum(map(_numbers, grid.rows)) > 2
+
+
 def _numbers(row: Sequence[Cell]) -> int:
     return sum(numeral_in(tidy(cell)) is not None for cell in row)
 
 
-def _likeliest_header(grid: Grid) -> int:
+def likeliest_header(grid: Grid) -> int | None:
     """The row with the most names among those above the first full row of numbers."""
     rows = grid.rows[:HEADER_DEPTH]
     names = [{heading(cell) for cell in row if numeral_in(tidy(cell)) is None} - {""} for row in rows]
     widest = max(sum(cell != "" for cell in row) for row in rows)
-    full = (i for i, row in enumerate(rows) if _numbers(row) and 2 * (_numbers(row) + len(names[i])) > widest)
-    end = next((i for i in full if i or not names[0]), len(rows))
-    if not end:
-        raise InputError(f"{grid.source.place(grid.lines[0])}: the table has no column names. Add a header.")
-    return max(range(end), key=lambda i: len(names[i]))
-
-
-def table_under(
-    grid: Grid, header: int, columns: list[str], options: ReadOptions, top: int | None = None
-) -> Table:
-    """The table under a header, which ends at the grid's row `header` and starts at `top`.
-
-    Cells that are merged downwards are filled in. Totals and repeats of the header are left out.
-    """
-    top = header if top is None else top
-    source, lines = grid.source, grid.lines[header + 1 :]
-    width = max(len(columns), *map(len, grid.rows[header:]))
-    if width * len(lines) > most_cells(options):
-        raise too_many_cells(source, options)
-    table = Table(
-        source, columns + [""] * (width - len(columns)), [], [], grid.lines[header], [*grid.warnings]
+    full = (
+        i for i, row in enumerate(rows) if _numbers(row) and 4 * (_numbers(row) + len(names[i])) > 3 * widest
     )
-    if source.separator:
-        _check_widths(table, grid.rows[header + 1 :], lines, max(map(len, grid.rows[top : header + 1])))
-    rows = [[*map(tidy, row), *[""] * (width - len(row))] for row in grid.rows[top:]]
-    headers, rows = rows[: header + 1 - top], rows[header + 1 - top :]
-    _fill_merged(grid, rows, lines, most_cells(options))
-    left_out: dict[str, list[int]] = {
-        "above the header": grid.lines[:top],
-        "totals": [],
-        "the header again": [],
-    }
-    kept = []
-    for row, line in zip(rows, lines, strict=True):
-        if row in headers:
-            left_out["the header again"].append(line)
+    end = next((i for i in full if i or not names[0]), len(rows))
+    return max(range(end), key=lambda i: len(names[i]), default=None)
+
+
+def table_under(grid: Grid, header: range, columns: list[str], options: ReadOptions) -> Table:
+    """The table under a header, which takes up these of the grid's rows.
+
+    Cells that are merged downwards are filled in. Totals, units and repeats of the header are left out.
+    """
+    body, lines = grid.rows[header.stop :], grid.lines[header.stop :]
+    width = max(len(columns), *map(len, grid.rows[header.start :]))
+    if width * len(body) > most_cells(options):
+        raise too_many_cells(grid.source, options)
+
+    # Cells repeat, and this way equal ones also share their memory.
+    tidied = lru_cache(maxsize=2**14)(tidy)
+
+    def padded(row: Sequence[Cell]) -> list[Cell]:
+        return [*map(tidied, row), *[""] * (width - len(row))]
+
+    names = columns + [""] * (width - len(columns))
+    table = Table(
+        grid.source, names, list(map(padded, body)), lines, grid.lines[header[-1]], [*grid.warnings]
+    )
+    if grid.source.separator:
+        _check_widths(table, body, lines, max(len(grid.rows[i]) for i in header))
+    _fill_merged(grid, table.rows, lines, most_cells(options))
+    table.left_out["above the header"] = grid.lines[: header.start]
+    heads = {tuple(padded(row)) for row in grid.rows[: header.stop]}
+    reasons = {}
+    for i, row in enumerate(table.rows):
+        if row.count("") == width:
+            reasons[i] = "empty"
+        elif tuple(row) in heads:
+            reasons[i] = "the header or title again"
         elif _is_total(row):
-            left_out["totals"].append(line)
-        elif row.count("") < width:
-            table.rows.append(row)
-            kept.append(line)
-    table.lines = kept
-    if reasons := [f"{spans(source, found)} ({why})" for why, found in left_out.items() if found]:
-        table.warnings.append(f"{source}: left out {'; '.join(reasons)}.")
+            reasons[i] = "totals"
+    table.leave_out(reasons)
+    table.left_out.pop("empty", None)
+    if len(table.rows) > 1 and _gives_units(*table.rows[:2]):
+        table.leave_out({0: "units"})
     return table
 
 
@@ -128,7 +137,7 @@ def _check_widths(table: Table, rows: list[list[Cell]], lines: list[int], named:
     ]:
         raise InputError(*faults)
     if 0 < len(longer) < len(rows):
-        where = spans(table.source, [line for _, line in longer])
+        where = table.source.spans([line for _, line in longer])
         table.warnings.append(f"{table.source}: there are more cells than columns in {where}. {advice}.")
 
 
@@ -143,40 +152,25 @@ def _fill_merged(grid: Grid, rows: list[list[Cell]], lines: list[int], most: int
 
 
 def _is_total(row: list[Cell]) -> bool:
-    words = (cell for cell in row if isinstance(cell, str) and cell[:1].isalpha())
-    label = next(words, "")
-    if len(label) > 30 or not _TOTAL.fullmatch(folded(label)):
+    """Whether a row starts with a word for a total, and has only numbers besides. "Media" is also a rating."""
+    label = next(filter(None, row), 0)
+    if not isinstance(label, str) or not _names_a_total(label):
         return False
-    # "Media" is also the Spanish rating "medium".
-    first = next(cell for cell in row if cell != "")
-    return first == label and all(_TOTAL.fullmatch(folded(word)) or numeral_in(word) for word in words)
+    words = (cell for cell in row if isinstance(cell, str) and cell[:1].isalpha())
+    return all(_names_a_total(word) or numeral_in(word) for word in words)
 
 
-def drop_units(table: Table) -> None:
-    """Leave out a first row that has no number, but a unit or a scale above some column of numbers."""
-    if len(table.rows) < 2 or _numbers(table.rows[0]):
-        return
-    first, second = table.rows[:2]
+@lru_cache(maxsize=1024)
+def _names_a_total(text: str) -> bool:
+    return len(text) < 30 and not text[0].isdigit() and _TOTAL.fullmatch(folded(text)) is not None
+
+
+def _gives_units(first: list[Cell], second: list[Cell]) -> bool:
+    """Whether a row has no number, but a unit or a scale above some column of numbers."""
     over_numbers = [above for above, below in zip(first, second, strict=True) if numeral_in(below)]
     elsewhere = [above for above, below in zip(first, second, strict=True) if not numeral_in(below)]
-    if any(over_numbers) and all(is_missing(cell) or text_of(cell)[0] in "([" for cell in elsewhere):
-        table.warnings.append(f"{table.source}: left out {spans(table.source, table.lines[:1])} (units).")
-        table.rows, table.lines = table.rows[1:], table.lines[1:]
-
-
-def spans(source: Source, lines: Sequence[int], most: int = 8) -> str:
-    """Lines or rows for a sentence.
-
-    >>> spans(Source("a.csv"), [1, 2, 3, 7])
-    'lines 1-3, 7'
-    """
-    runs: list[list[int]] = []
-    for line in lines:
-        if runs and runs[-1][1] + 1 == line:
-            runs[-1][1] = line
-        else:
-            runs.append([line, line])
-    listed = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs[:most])
-    rest = sum(last - first + 1 for first, last in runs[most:])
-    word = ("line" if source.sheet is None else "row") + "s" * (len(lines) > 1)
-    return f"{word} {listed}" + (f" and {rest} more" if rest else "")
+    return (
+        (any(not is_missing(cell) for cell in over_numbers) or all(map(is_missing, first)))
+        and not _numbers(first)
+        and all(is_missing(cell) or text_of(cell)[0] in "([" for cell in elsewhere)
+    )

@@ -7,6 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 _SIGNS = "$€£¥₹₩₽"
+# Most numbers are spelt so, and are read without the slow patterns below.
+_SIMPLE = re.compile(r"-?(?P<whole>[0-9]+)(?:(?P<mark>[.,])(?P<decimals>[0-9]+))?")
 _TYPED = re.compile(
     rf"(?P<sign>[-+]?)\s*(?P<before>[A-Z]{{0,3}}[{_SIGNS}]|[A-Z]{{3}}(?= )|USD|EUR|GBP|S/\.?)?\s*"
     r"(?P<inner>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.])?)(?P<power>[eE][-+]?[0-9]+)?"
@@ -40,6 +42,12 @@ def read_numeral(text: str) -> Numeral | None:
     >>> read_numeral("2,500")
     Numeral(value=2.5, mark=',', as_thousands=2500.0, unit='')
     """
+    if len(text) <= _LONGEST and (simple := _SIMPLE.fullmatch(text)):
+        mark, decimals = simple["mark"] or "", simple["decimals"] or ""
+        doubtful = len(decimals) == 3 and len(simple["whole"]) <= 3 and simple["whole"][0] != "0"
+        return Numeral(
+            float(text.replace(",", ".")), mark, float(text.replace(mark, "")) if doubtful else None, ""
+        )
     # Normalising would turn 10² into 102.
     if len(text) > _LONGEST or re.search("(?<![⁻⁺])[⁰¹²³⁴-⁹]", text):
         return None

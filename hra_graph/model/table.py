@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from hra_graph.model.faults import InputError, some, suggest
 from hra_graph.model.fields import shown
@@ -16,6 +17,7 @@ _MISSING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "n/d", "
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 # So many numbers that all have three digits after one mark were written with three decimals.
 _A_FIXED_FORMAT = 5
+_SAMPLE = 5000
 
 
 def letters(column: int) -> str:
@@ -54,6 +56,10 @@ def numeral_in(cell: Cell) -> Numeral | None:
     return read_numeral(cell) if isinstance(cell, str) else Numeral(cell, "", None, "")
 
 
+def _decimal_marks(numerals: Iterable[Numeral | None]) -> set[str]:
+    return {n.mark for n in numerals if n and n.mark and n.as_thousands is None}
+
+
 @dataclass(frozen=True)
 class Source:
     """A text file with its separator, or a sheet of a workbook."""
@@ -75,6 +81,23 @@ class Source:
         """A column's letter in a workbook, or its number in a text file."""
         return str(column + 1) if self.sheet is None else letters(column)
 
+    def spans(self, lines: Sequence[int], most: int = 8) -> str:
+        """Lines or rows for a sentence.
+
+        >>> Source("a.csv").spans([1, 2, 3, 7])
+        'lines 1-3, 7'
+        """
+        runs: list[list[int]] = []
+        for line in sorted(set(lines)):
+            if runs and runs[-1][1] + 1 == line:
+                runs[-1][1] = line
+            else:
+                runs.append([line, line])
+        listed = ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs[:most])
+        rest = sum(last - first + 1 for first, last in runs[most:])
+        word = ("line" if self.sheet is None else "row") + "s" * (len(set(lines)) > 1)
+        return f"{word} {listed}" + (f" and {rest} more" if rest else "")
+
 
 @dataclass
 class Table:
@@ -87,6 +110,8 @@ class Table:
     lines: Sequence[int]
     header_line: int = 1
     warnings: list[str] = field(default_factory=list)
+    # The lines that are not among the rows, by the reason.
+    left_out: dict[str, list[int]] = field(default_factory=dict)
     # The columns whose numbers tell the file's decimal mark. None means all.
     witnesses: Sequence[int] | None = None
 
@@ -109,6 +134,19 @@ class Table:
         """Where a row, or one of its cells, stands in the file."""
         return self.source.place(self.lines[row], None if column is None else self.index(column))
 
+    def leave_out(self, reasons: Mapping[int, str]) -> None:
+        """Take out the rows with these indices, each for its reason."""
+        for row, reason in reasons.items():
+            self.left_out.setdefault(reason, []).append(self.lines[row])
+        if reasons:
+            self.rows = [row for i, row in enumerate(self.rows) if i not in reasons]
+            self.lines = [line for i, line in enumerate(self.lines) if i not in reasons]
+
+    def omissions(self) -> str:
+        """A sentence on the lines that were left out, or nothing."""
+        parts = [f"{self.source.spans(lines)} ({why})" for why, lines in self.left_out.items() if lines]
+        return f"Left out: {'; '.join(parts)}." if parts else ""
+
     def cells(self, column: str | int) -> list[Cell]:
         """A column's cells as they are."""
         index = self.index(column)
@@ -120,7 +158,7 @@ class Table:
 
     def is_numeric(self, column: str | int) -> bool:
         """Whether most of a column's values are numbers. `numbers` then names the cells that are not."""
-        values = [cell for cell in self.cells(column) if not is_missing(cell)]
+        values = list(islice((cell for cell in self.cells(column) if not is_missing(cell)), _SAMPLE))
         return 2 * sum(numeral_in(cell) is not None for cell in values) > len(values)
 
     def numbers(self, column: str | int) -> list[float | None]:
@@ -148,21 +186,20 @@ class Table:
         for row, numeral in enumerate(numerals):
             if numeral and numeral.as_thousands is not None:
                 if numeral.mark not in thousands:
-                    thousands[numeral.mark] = self._groups_thousands(row, column, numeral, money)
+                    thousands[numeral.mark] = self._groups_thousands(row, column, numerals, money)
                 if thousands[numeral.mark]:
                     numerals[row] = numeral._replace(value=numeral.as_thousands)
         return numerals
 
-    def _decimal_marks(self, columns: Iterable[int]) -> set[str]:
-        numerals = (numeral_in(cell) for column in columns for cell in set(self.cells(column)))
-        return {n.mark for n in numerals if n and n.mark and n.as_thousands is None}
-
-    def _groups_thousands(self, row: int, column: int, doubtful: Numeral, money: bool) -> bool:
-        others = range(len(self.columns)) if self.witnesses is None else self.witnesses
-        marks = self._decimal_marks([column]) or self._decimal_marks(others)
+    def _groups_thousands(self, row: int, column: int, own: Sequence[Numeral | None], money: bool) -> bool:
+        witnesses = range(len(self.columns)) if self.witnesses is None else self.witnesses
+        others = (cell for other in witnesses if other != column for cell in set(self.cells(other)))
+        marks = _decimal_marks(own) or _decimal_marks(map(numeral_in, others))
+        doubtful = own[row]
+        assert doubtful is not None
         if len(marks) == 1:
             return doubtful.mark not in marks
-        numerals = [numeral for numeral in map(numeral_in, self.cells(column)) if numeral]
+        numerals = [numeral for numeral in own if numeral]
         in_doubt = [numeral.mark for numeral in numerals if numeral.as_thousands is not None]
         fixed = len(in_doubt) == len(numerals) >= _A_FIXED_FORMAT
         usual = _USUAL_DECIMAL_MARK.get(self.source.separator) == doubtful.mark

@@ -1,0 +1,30 @@
+"""Files to start from."""
+
+import os
+from pathlib import Path
+
+from hra_graph.analysis.result import Result
+from hra_graph.api.files import FilePath
+from hra_graph.formats.files import write_whole
+from hra_graph.formats.templates import TEMPLATES
+from hra_graph.model.faults import InputError
+
+
+def new(file: FilePath = "study.yaml", *, replace: bool = False) -> Result:
+    """Write a starter study (.yaml, .json), a worksheet (.xlsx, .csv) or the JSON Schema (.schema.json).
+
+    A name with no ending gets .yaml. A file that is there already stays, unless `replace` is true.
+    """
+    path = Path(file)
+    if path.name and not path.suffix:
+        path = path.with_suffix(".yaml")
+    ending = next((ending for ending in TEMPLATES if path.name.lower().endswith(ending)), None)
+    if ending is None:
+        raise InputError(
+            f"{path}: cannot tell what to write. End the name in one of: {', '.join(TEMPLATES)}."
+        )
+    if not replace and os.path.lexists(path):
+        raise InputError(f"{path}: there is such a file already. Choose another name, or add --replace.")
+    kind, content = TEMPLATES[ending]
+    write_whole(path, content())
+    return Result(None, {"file": str(path), "kind": kind}, [])

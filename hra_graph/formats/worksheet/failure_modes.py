@@ -1,0 +1,215 @@
+"""The rows of FMEA and HAZOP worksheets, and of experts' ratings, as errors, causes and recommendations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from hra_graph.formats.worksheet.columns import Columns, assign, is_empty
+from hra_graph.formats.worksheet.costs import read_costs
+from hra_graph.formats.worksheet.draft import Draft, counted, own_value
+from hra_graph.formats.worksheet.ids import choose_ids
+from hra_graph.formats.worksheet.rated import Rater, Ratings
+from hra_graph.formats.worksheet.rows import Entry, drop_other_rows, entries
+from hra_graph.formats.worksheet.sheet import Sheet
+from hra_graph.formats.worksheet.texts import items_in, same
+from hra_graph.model.faults import InputError
+from hra_graph.model.fields import shown
+from hra_graph.model.ratings import FACTORS
+from hra_graph.model.table import Cell, Table
+
+Key = tuple[str, ...]
+
+
+@dataclass(slots=True)
+class _Error:
+    table: Table
+    first: Entry
+    ids: set[str] = field(default_factory=set)
+    causes: dict[str, None] = field(default_factory=dict)
+    ratings: list[Ratings] = field(default_factory=list)
+    extra: dict[str, list[Cell]] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class _Fix:
+    name: str
+    targets: dict[Key, None] = field(default_factory=dict)
+    # Each cost that is given for it, with a place.
+    costs: dict[float, str] = field(default_factory=dict)
+
+
+@dataclass
+class _Found:
+    """What the worksheets hold so far. Equal texts are one cause, or one recommendation."""
+
+    errors: dict[Key, _Error] = field(default_factory=dict)
+    causes: dict[str, str] = field(default_factory=dict)
+    fixes: dict[str, _Fix] = field(default_factory=dict)
+
+    def counts(self) -> tuple[int, int, int]:
+        return len(self.errors), len(self.causes), len(self.fixes)
+
+    def add_error(self, table: Table, entry: Entry, causes: Sequence[str], rating: Ratings | None) -> _Error:
+        error = self.errors.get(entry.key) or self.errors.setdefault(entry.key, _Error(table, entry))
+        keys = list(map(same, causes))
+        for key, cause in zip(keys, causes, strict=True):
+            self.causes.setdefault(key, cause)
+            error.causes[key] = None
+        if rating is not None:
+            error.ratings += [{"cause": key, **rating} for key in keys] or [rating]
+        return error
+
+    def add_fix(self, action: str, target: Key) -> _Fix:
+        fix = self.fixes.setdefault(same(action), _Fix(action))
+        fix.targets[target] = None
+        return fix
+
+
+def add_worksheets(sheets: Sequence[Sheet], given: Mapping[str, str], draft: Draft) -> None:
+    """Add the worksheets' nodes to the draft, with an account of every column and row."""
+    found = _Found()
+    rated = {sheet.has("detection"): sheet.table.source for sheet in sheets if sheet.has("severity")}
+    if len(rated) > 1:
+        raise InputError(
+            f"{rated[False]}: this table does not rate detection, and {rated[True]} does, so their RPNs "
+            "cannot be compared. Load them one by one, or do without it by --map detection=."
+        )
+    for sheet in sheets:
+        _read(sheet, given, found, draft, apart=len(sheets) > 1)
+    _write(found, draft)
+
+
+def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, apart: bool) -> None:
+    table, before, start = sheet.table, found.counts(), len(draft.warnings)
+    columns = assign(table, sheet.headings, sheet.claims, sheet.mapped)
+    of = columns.of
+    sections = drop_other_rows(table, columns, sheet.grid)
+    if apart and not (of["step"] or of["expert"]) and table.source.sheet:
+        sections[0] = table.source.sheet
+    rows = list(entries(table, columns, sections))
+    if not rows:
+        raise InputError(
+            f"{table.source.place(table.header_line)}: no row under this header names an error. Add some."
+        )
+    table.witnesses = [column for name in (*FACTORS, "rpn", "cost") for column in of[name]]
+    rater = Rater(table, columns, given, sheet.legends)
+    ratings = [rater.rate(entry) if entry.rates else None for entry in rows]
+    priced = bool(of["cost"] and of["action"])
+    costs = read_costs(table, of["cost"][0], draft) if priced else [None] * len(table.rows)
+    kept = _columns_to_keep(table, columns, rater, priced)
+    # A table of ratings alone is one of the plain tables: its names are its ids, and it has no gaps.
+    plain = not any(of[name] for name in ("step", "guideword", "effect", "cause", "action", "rpn"))
+    lists, idle_costs = [], []
+    for entry, rating in zip(rows, ratings, strict=True):
+        causes, actions = (
+            [item for c in of[name] for item in items_in(entry.cells[c])] for name in ("cause", "action")
+        )
+        cost = costs[entry.row]
+        if cost is not None and len(actions) > 1:
+            # Nothing says how one cost divides.
+            actions = ["; ".join(actions)]
+        elif cost and not actions:
+            idle_costs.append(
+                f"{table.place(entry.row, of['cost'][0])}: this cost has no action, so it is left out."
+            )
+        if len(causes) > len(of["cause"]) or len(actions) > len(of["action"]):
+            lists.append(table.lines[entry.row])
+        if rating is not None and (expert := columns.text(entry.cells, "expert")):
+            rating = {"expert": expert, **rating}
+        error = found.add_error(table, entry, causes, rating)
+        if id := columns.text(entry.cells, "id") or (error.first.name if plain else ""):
+            error.ids.add(id)
+        for column in kept:
+            error.extra.setdefault(table.columns[column], []).append(entry.cells[column])
+        for action in actions:
+            fix = found.add_fix(action, entry.key)
+            if cost is not None and cost not in fix.costs:
+                fix.costs[cost] = table.place(entry.row, of["cost"][0])
+
+    rater.report(draft, strict=plain)
+    draft.warn_of(idle_costs)
+    made = [now - then for now, then in zip(found.counts(), before, strict=True)]
+    draft.warnings[start:start] = [
+        f"{table.source.place(table.header_line)}: read as a worksheet. {columns.describe(table, kept)}",
+        _account(table, rows, made, lists),
+        *table.warnings,
+    ]
+
+
+def _account(table: Table, rows: Sequence[Entry], made: Sequence[int], lists: Sequence[int]) -> str:
+    errors, causes, fixes = map(counted, made, ("error", "cause", "recommendation"))
+    sentences = [f"{table.source}: {counted(len(rows), 'row')} gave {errors}, {causes} and {fixes}."]
+    if unnamed := [table.lines[entry.row] for entry in rows if entry.as_above]:
+        sentences.append(f"The error is that of the row above in {table.source.spans(unnamed)}.")
+    if lists:
+        sentences.append(f"A cell lists several causes or actions in {table.source.spans(lists)}.")
+    return " ".join([*sentences, table.omissions()]).rstrip()
+
+
+def _columns_to_keep(table: Table, columns: Columns, rater: Rater, priced: bool) -> list[int]:
+    """The columns that go under `extra`: all whose content has no other home."""
+    of = columns.of
+    used = {c for name in ("error", "step", "cause", "expert", "action") for c in of[name]}
+    used.update(of["cost"] if priced else (), of["rpn"] if rater.rpn_is_a_product else ())
+    used.update(
+        of[factor][0] for factor, scale in rater.scales.items() if len(of[factor]) == 1 and not scale.numbers
+    )
+    return [c for c in range(len(table.columns)) if c not in used and not is_empty(table, c)]
+
+
+def _write(found: _Found, draft: Draft) -> None:
+    taken = {id for section in ("errors", "recommendations") for id in draft.section(section)}
+    error_ids = _error_ids(found.errors, taken)
+    cause_ids = choose_ids({key: (name, f"cause {name}") for key, name in found.causes.items()}, taken)
+    fix_ids = choose_ids({key: (fix.name, f"action {fix.name}") for key, fix in found.fixes.items()}, taken)
+
+    for key, error in found.errors.items():
+        for rating in error.ratings:
+            if "cause" in rating:
+                rating["cause"] = cause_ids[str(rating["cause"])]
+        data = {
+            "name": error.first.name,
+            "unit": error.first.step,
+            "caused_by": [cause_ids[cause] for cause in error.causes],
+            "ratings": error.ratings,
+            "extra": {
+                name: _gathered(cells) for name, cells in error.extra.items() if cells.count("") < len(cells)
+            },
+        }
+        draft.section("errors")[error_ids[key]] = {name: value for name, value in data.items() if value}
+        draft.origins["errors", error_ids[key]] = error.table, error.first.row, {}
+    draft.section("causes").update((cause_ids[key], {"name": name}) for key, name in found.causes.items())
+    conflicts = []
+    for text, fix in found.fixes.items():
+        node: dict[str, Any] = {"name": fix.name}
+        if len(fix.costs) == 1:
+            (node["cost"],) = fix.costs
+        elif fix.costs:
+            (one, there), (other, here) = list(fix.costs.items())[:2]
+            conflicts.append(
+                f"{here}: {shown(fix.name)} costs {other:g} here and {one:g} at {there}, "
+                "so its cost is unknown. "
+                "Give one cost, or word the two actions differently."
+            )
+        node["effects"] = [{"target": error_ids[key]} for key in fix.targets]
+        draft.section("recommendations")[fix_ids[text]] = node
+    draft.warn_of(conflicts)
+
+
+def _error_ids(errors: Mapping[Key, _Error], taken: set[str]) -> dict[Key, str]:
+    """The sheet's own ids if each error has one to itself. Else its name, with its step if need be."""
+    own = {key: min(error.ids) for key, error in errors.items() if len(error.ids) == 1}
+    if len(set(own.values()) - taken) == len(errors):
+        taken.update(own.values())
+        return own
+    names = {}
+    for key, error in errors.items():
+        step, parameter, name = key
+        names[key] = error.first.name, f"{name} {'' if parameter in name else parameter} {step}"
+    return choose_ids(names, taken)
+
+
+def _gathered(cells: list[Cell]) -> Any:
+    """An error's one value in a column, or else each row's."""
+    values = set(cells) - {""}
+    return own_value(values.pop()) if len(values) == 1 else list(map(own_value, cells))
