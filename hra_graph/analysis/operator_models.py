@@ -9,7 +9,7 @@ from hra_graph.hep.assessment import exp
 from hra_graph.hep.operator_task import assess_profile
 from hra_graph.hep.operators.concordance import concordance
 from hra_graph.hep.operators.cox import fit_cox
-from hra_graph.hep.operators.sample import Floats, Sample, quoted
+from hra_graph.hep.operators.sample import Floats, Sample, correlation_matrix, quoted
 from hra_graph.hep.operators.weibull import fit_weibull
 
 Record = dict[str, Any]
@@ -18,7 +18,8 @@ Profile = Mapping[str, float]
 _ERRORS_PER_COVARIATE = 10
 _PROPORTIONAL = 0.05
 _Z975 = 1.959963984540054
-MOST_LEVELS = 12
+_MOST_INFLATION = 10
+_MOST_LEVELS = 12
 
 
 class Models:
@@ -70,6 +71,12 @@ class Models:
             yield (
                 f"{errors} errors are fewer than {_ERRORS_PER_COVARIATE} errors per covariate "
                 f"({len(self.names)} named), so the estimates are unsteady. Add rows, or name fewer."
+            )
+        inflation = self._named(np.diag(np.linalg.inv(correlation_matrix(self.sample.x))))
+        if related := [name for name, factor in inflation.items() if factor > _MOST_INFLATION]:
+            yield (
+                f"Nearly collinear (variance inflation over {_MOST_INFLATION}): {quoted(related)}. Their "
+                "separate effects are unsteady; keep one of a related group."
             )
         for name, p in self._named(self.cox.schoenfeld_p).items():
             if p < _PROPORTIONAL:
@@ -124,7 +131,7 @@ class Models:
         rows = []
         for name, beta, column in zip(self.names, self.cox.beta.tolist(), self.sample.x.T, strict=True):
             levels = np.unique(column).tolist()
-            if len(levels) <= MOST_LEVELS:
+            if len(levels) <= _MOST_LEVELS:
                 start = base.get(name, levels[0])
                 rows += [
                     {"id": name, "level": level, "base": start, "relative_risk": exp(beta * (level - start))}

@@ -24,10 +24,12 @@ def settings(task: Task, effect: Task, study: Study) -> Iterator[tuple[Slot, Any
     for name, value in effect.get("profile", {}).items():
         yield ("profile", name), value, -task["coefficients"][name] * value
     if "psf" in effect:
-        for part in spar_h.NOMINAL:
-            multiplier = spar_h.multiplier(effect["psf"], effect["level"], part, study)
-            if part in task and multiplier is not None:
-                yield (part, effect["psf"]), effect["level"], multiplier
+        psf, level = effect["psf"], effect["level"]
+        values = {part: spar_h.multiplier(psf, level, part, study) for part in spar_h.NOMINAL if part in task}
+        parts = {part: value for part, value in values.items() if value is not None}
+        # Mending the action's ergonomics says nothing of a diagnosis in which they were never at issue.
+        for part in [part for part in parts if psf in task[part]] or parts:
+            yield (part, psf), level, parts[part]
 
 
 def with_effects(task: Task, effects: Iterable[Task], study: Study) -> Task:

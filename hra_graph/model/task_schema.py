@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from hra_graph.model.common import DEPENDENCE_LEVEL, ERROR_FACTOR, EVERY_NODE
-from hra_graph.model.faults import Path, Report
+from hra_graph.model.faults import Path, Report, describe
 from hra_graph.model.fields import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -85,6 +85,17 @@ def _method(*required: str, **keys: Field) -> Record:
     return Record({**EVERY_NODE, **keys, "error_factor": ERROR_FACTOR}, required)
 
 
+class _Parts(Record):
+    """A SPAR-H task. An empty value counts as left out everywhere, but here it may mean "all nominal"."""
+
+    def convert(self, value: Any, path: Path, report: Report) -> dict[str, Any] | None:
+        for part in SPARH_PARTS:
+            if part in value and value[part] is None:
+                at = (*path, part)
+                report.warn(at, f"{describe(at)} is empty, so it is left out. Write {{}} for a nominal part.")
+        return super().convert(value, path, report)
+
+
 TASK = Tagged(
     "method",
     {
@@ -94,7 +105,7 @@ TASK = Tagged(
         "trc": _method(
             "diagnosis", diagnosis=Either(scalar=PROBABILITY, mapping=_CURVE), minutes=_MINUTES, **_EVENT_TREE
         ),
-        "spar-h": _method(**dict.fromkeys(SPARH_PARTS, MapOf(_WORD, _WORD))),
+        "spar-h": _Parts(_method(**dict.fromkeys(SPARH_PARTS, MapOf(_WORD, _WORD))).fields),
         "slim": _method("factors", "anchors", factors=MapOf(_SLIM_FACTOR), anchors=ListOf(_ANCHOR, least=2)),
         "experts": _method("estimates", estimates=ListOf(_POSSIBLE, least=2)),
         "operator": _method(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import chdtrc, ndtr
 
 from hra_graph.hep.operators.concordance import concordance
@@ -76,15 +77,16 @@ class CoxFit:
 def fit_cox(sample: Sample) -> CoxFit:
     """Maximise the partial likelihood, or raise `FitError`."""
     check(sample)
-    informative = sample.time >= sample.time[sample.event].min()
-    if not informative.all():
-        check_independent(sample.x[informative], sample.names, " among the rows that last to the first error")
-    order = np.flatnonzero(informative)[np.argsort(sample.time[informative], kind="stable")]
-    x, centre, spread = standardise(sample.x[order])
+    order = np.lexsort((~sample.event, sample.time))
+    # Rows censored before the first error are in no risk set.
+    order = order[sample.event[order].argmax() :]
+    x = sample.x[order]
+    if len(x) < len(sample.x):
+        check_independent(x, sample.names, " among the rows that last to the first error")
+    x, centre, spread = standardise(x)
     model = _PartialLikelihood(Sample(sample.time[order], sample.event[order], x))
-    null = np.zeros(x.shape[1])
     try:
-        beta, top = maximise(model.slope, null)
+        beta, top = maximise(model.slope, np.zeros(x.shape[1]))
     except NoMaximum as failure:
         names = [name for name, runs in zip(sample.names, failure.running, strict=True) if runs]
         raise FitError(
@@ -97,70 +99,78 @@ def fit_cox(sample: Sample) -> CoxFit:
         beta=beta / spread,
         covariance=np.linalg.inv(top.information) / np.outer(spread, spread),
         loglik=top.loglik,
-        lr_chi2=max(2 * (top.loglik - model.slope(null).loglik), 0.0),
+        lr_chi2=max(2 * (top.loglik - model.null_loglik), 0.0),
         concordance=concordance(sample.time, sample.event, sample.score(beta / spread)),
         centre=centre,
         error_times=np.sort(sample.time[sample.event]),
-        log_baseline=(np.log(np.cumsum(1 / sums.at_risk)) - sums.shift).astype(np.float64),
-        residuals=model.schoenfeld(sums.means) * spread,
+        log_baseline=(np.log(np.cumsum(1 / sums.at_risk[model.tie])) - sums.shift).astype(np.float64),
+        residuals=model.schoenfeld(sums) * spread,
     )
 
 
 class _Sums(NamedTuple):
-    """`weights` is exp(β·x − shift) for each row. The last three have one row for each error."""
+    """Sums over the risk set of each distinct error time, with the weights exp(β·x − shift)."""
 
     shift: float
     weights: Floats
     at_risk: Floats
-    denominators: Floats
-    means: Floats
+    # The weighted sums of x over those at risk, and over those who err then, each divided by `at_risk`.
+    mean: Floats
+    tied: Floats
+    # For each error, `at_risk` over Efron's denominator. Its mean of x is boost·(mean − fraction·tied).
+    boost: Floats
 
 
 class _PartialLikelihood:
-    """Efron's partial likelihood of rows in order of time, by running sums, in O(n·p²)."""
+    """Efron's partial likelihood, in O(n·p²). The rows are in order of time, with errors first in a tie."""
 
     def __init__(self, sample: Sample) -> None:
         self.x = sample.x
         self.errors = np.flatnonzero(sample.event)
-        times = sample.time[self.errors]
         _, self.starts, self.tie, self.sizes = np.unique(
-            times, return_index=True, return_inverse=True, return_counts=True
+            sample.time[self.errors], return_index=True, return_inverse=True, return_counts=True
         )
-        self.first_at_risk = np.searchsorted(sample.time, times, side="left")
-        self.errors_by_then = np.searchsorted(times, sample.time, side="right")
-        self.fraction = (np.arange(len(times)) - self.starts[self.tie]) / self.sizes[self.tie]
-        self.x_of_errors = self.x[self.errors].sum(axis=0)
+        # Efron's l/d, for the l-th of d errors at one time.
+        self.fraction = (np.arange(len(self.errors)) - self.starts[self.tie]) / self.sizes[self.tie]
+        # Runs of rows take turns: the errors at one time, then those censored before the next error.
+        firsts = self.errors[self.starts]
+        self.runs = np.append(np.column_stack([firsts, firsts + self.sizes]), len(self.x))
+        self.x_of_errors = sample.event @ self.x
+        self.null_loglik = -float(np.log(len(self.x) - self.errors).sum())
 
     def sums(self, beta: Floats) -> _Sums:
         score = self.x @ beta
         shift = float(score.max())
         # One far outlier would otherwise round every other weight to 0.
         weights = np.exp(score - shift, dtype=np.longdouble if np.ptp(score) > 500 else np.float64)
-        weighted = self.x * weights[:, None]
-        at_risk = self._at_risk(weights)
-        denominators = at_risk - self.fraction * self._tied(weights[self.errors])
-        numerators = self._at_risk(weighted) - self.fraction[:, None] * self._tied(weighted[self.errors])
-        means = np.asarray(numerators / denominators[:, None], dtype=np.float64)
-        return _Sums(shift, weights, at_risk, denominators, means)
+        by_run = csr_array((weights, np.arange(len(weights)), self.runs))
+        total, total_x = by_run @ np.ones(len(weights)), by_run @ self.x
+        at_risk, at_risk_x = (np.cumsum(each[::-1], axis=0)[::-2] for each in (total, total_x))
+        mean, tied = (np.asarray(each / at_risk[:, None], np.float64) for each in (at_risk_x, total_x[::2]))
+        boost = 1 / (1 - self.fraction * np.asarray(total[::2] / at_risk, np.float64)[self.tie])
+        return _Sums(shift, weights, at_risk, mean, tied, boost)
 
     def slope(self, beta: Floats) -> Slope:
-        shift, weights, _, denominators, means = self.sums(beta)
-        # Summed by row instead of by error, the second moments need no p-by-p matrix for each risk set.
-        exposure = np.cumsum(1 / denominators)[self.errors_by_then - 1]
-        exposure[self.errors] -= self._tied(self.fraction / denominators)
-        expected = np.asarray(weights * exposure, dtype=np.float64)
-        return Slope(
-            float(self.x_of_errors @ beta - (np.log(denominators) + shift).sum()),
-            self.x_of_errors - means.sum(axis=0),
-            (self.x.T * expected) @ self.x - means.T @ means,
-        )
+        shift, weights, at_risk, mean, tied, boost = self.sums(beta)
+        loglik = self.x_of_errors @ beta - self.sizes @ (np.log(at_risk) + shift) + np.log(boost).sum()
 
-    def schoenfeld(self, means: Floats) -> Floats:
+        # Each row's expected number of errors turns the sums over risk sets into one sum over rows.
+        exposure = np.repeat(np.cumsum(self._by_time(boost) / at_risk), np.diff(self.runs[::2]))
+        exposure[self.errors] -= (self._by_time(self.fraction * boost) / at_risk)[self.tie]
+        expected = np.asarray(weights * exposure, np.float64)
+        scaled = self.x * np.sqrt(expected)[:, None]
+
+        # The sum over errors of their mean of x times its transpose, multiplied out for each time.
+        a, b, c = (self._by_time(boost**2 * self.fraction**power)[:, None] for power in range(3))
+        squares = mean.T @ (a * mean - b * tied) + tied.T @ (c * tied - b * mean)
+        return Slope(float(loglik), self.x_of_errors - expected @ self.x, scaled.T @ scaled - squares)
+
+    def schoenfeld(self, sums: _Sums) -> Floats:
         """Each error's x less the weighted mean of x at risk, averaged over Efron's steps."""
-        return np.asarray(self.x[self.errors] - self._tied(means) / self.sizes[self.tie, None])
+        a, b = (
+            (self._by_time(each) / self.sizes)[:, None] for each in (sums.boost, sums.boost * self.fraction)
+        )
+        return np.asarray(self.x[self.errors] - (a * sums.mean - b * sums.tied)[self.tie])
 
-    def _at_risk(self, by_row: Floats) -> Floats:
-        return np.cumsum(by_row[::-1], axis=0)[::-1][self.first_at_risk]
-
-    def _tied(self, by_error: Floats) -> Floats:
-        return np.asarray(np.add.reduceat(by_error, self.starts, axis=0)[self.tie])
+    def _by_time(self, by_error: Floats) -> Floats:
+        return np.add.reduceat(by_error, self.starts)

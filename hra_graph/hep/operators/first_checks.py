@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc, log_ndtr, ndtri, stdtr
 
-from hra_graph.hep.operators.sample import Flags, Floats, is_constant, standardise
+from hra_graph.hep.operators.sample import Flags, Floats, correlation_matrix, is_constant
 
 # The expected range of two standard normal values, as quality control tables round it.
 _D2 = 1.128
@@ -68,9 +68,8 @@ def control_chart(values: Floats) -> ControlChart:
 
 def correlations(x: Floats) -> list[tuple[int, int, float, float]]:
     """For each pair of columns i < j: i, j, Pearson's r, and its two-sided p on n − 2 degrees of freedom."""
-    unit = standardise(x)[0]
     freedom = len(x) - 2
-    r = np.clip(unit.T @ unit / len(x), -1, 1)
+    r = correlation_matrix(x)
     with np.errstate(divide="ignore"):
         p = 2 * stdtr(freedom, -np.abs(r) * np.sqrt(freedom / (1 - r**2)))
     return [(i, j, float(r[i, j]), float(p[i, j])) for i in range(len(r)) for j in range(i + 1, len(r))]

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
-# The share of a covariate's spread that the others must leave unexplained. Below it the information matrix,
-# which squares the condition number, keeps fewer than six digits.
-_INDEPENDENT = 1e-5
+# The share of a covariate's variance that the others must leave unexplained. Below it the inverse of the
+# information matrix keeps fewer than six digits.
+_INDEPENDENT = 1e-10
 
 
 class FitError(ValueError):
@@ -38,13 +38,23 @@ class Sample:
 
 def standardise(x: Floats) -> tuple[Floats, Floats, Floats]:
     """The columns with mean 0 and deviation 1, then their means and deviations."""
-    centre, spread = x.mean(axis=0), x.std(axis=0)
-    return (x - centre) / spread, centre, spread
+    centre = x.mean(axis=0)
+    centred = x - centre
+    spread = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(x))
+    centred /= spread
+    return centred, centre, spread
 
 
-def is_constant(values: Floats) -> bool:
-    """Whether the values differ by no more than rounding."""
-    return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+def correlation_matrix(x: Floats) -> Floats:
+    """Pearson's r for each pair of columns."""
+    unit = standardise(x)[0]
+    return np.asarray(np.clip(unit.T @ unit / len(x), -1, 1))
+
+
+def is_constant(values: Floats) -> Flags:
+    """Whether the values, or those of each column, differ by no more than rounding."""
+    least, most = values.min(axis=0), values.max(axis=0)
+    return np.asarray(most - least <= 1e-14 * np.maximum(abs(least), abs(most)))
 
 
 def check(sample: Sample) -> None:
@@ -66,18 +76,17 @@ def check(sample: Sample) -> None:
 
 def check_independent(x: Floats, names: Sequence[str], among: str = "") -> None:
     """Raise `FitError` naming the columns that are constant, or a linear function of earlier ones."""
-    constant = [name for name, column in zip(names, x.T, strict=True) if is_constant(column)]
+    constant = [name for name, flat in zip(names, is_constant(x), strict=True) if flat]
     if constant:
         raise FitError(
             f"{_covariates(constant)} constant{among}, so no effect can be estimated. "
             f"Leave out {quoted(constant)}."
         )
-    unit = standardise(x)[0] / np.sqrt(len(x))
-    triangle = np.asarray(np.linalg.qr(unit, mode="r"))
+    r = correlation_matrix(x)
     for j, name in enumerate(names):
-        if j >= len(triangle) or abs(triangle[j, j]) < _INDEPENDENT:
-            weights = np.abs(np.linalg.lstsq(unit[:, :j], unit[:, j])[0])
-            others = [names[int(i)] for i in np.flatnonzero(weights > 1e-4 * weights.max())]
+        weights = np.linalg.solve(r[:j, :j], r[:j, j])
+        if 1 - weights @ r[:j, j] < _INDEPENDENT:
+            others = [names[int(i)] for i in np.flatnonzero(abs(weights) > 1e-4 * abs(weights).max())]
             raise FitError(
                 f"the covariate '{name}' is collinear with {quoted(others)}{among}, "
                 "so their effects cannot be told apart. Leave one of them out."
