@@ -2,11 +2,13 @@
 
 x dominates y when it is at least as large in every dimension and larger in one. Equal vectors form one
 *class*, and all work is done on classes. The relation is made a block of rows at a time, one bit to a pair,
-so only `Dominance.covers` ever holds all of it.
+so only `Dominance.edges` ever holds all of it.
 """
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,9 +18,26 @@ from hra_graph.ranking.arrays import Floats, Integers
 Bits = NDArray[np.uint64]
 
 BLOCK = 1024
-# Of the Hasse diagram, which takes about k²/16 bytes for k classes and 40 for each edge.
+# Of the Hasse diagram, which takes about k²/16 bytes for k classes.
 MOST_CLASSES = 60_000
-MOST_COVERS = 3_000_000
+MOST_EDGES = 3_000_000
+
+
+class Edges(NamedTuple):
+    """Edge i leads from `upper[i]` down to `lower[i]`."""
+
+    upper: Integers
+    lower: Integers
+
+    def covers(self, nodes: int) -> list[list[int]]:
+        """For each node, those directly above it, rising."""
+        uppers = self.upper[np.argsort(self.lower * nodes + self.upper)].tolist()
+        ends = np.cumsum(np.bincount(self.lower, minlength=nodes)).tolist()
+        return [uppers[start:end] for start, end in pairwise([0, *ends])]
+
+    def covered(self, nodes: int) -> list[list[int]]:
+        """For each node, those directly below it, rising."""
+        return Edges(self.lower, self.upper).covers(nodes)
 
 
 class Dominance:
@@ -81,28 +100,25 @@ class Dominance:
         return np.array(fronts, dtype=np.int64)
 
     @cached_property
-    def covers(self) -> list[list[int]] | None:
-        """For each class, the classes that dominate it with none between: the edges of the Hasse diagram.
-
-        None if the diagram is too large to hold.
-        """
+    def edges(self) -> Edges | None:
+        """The Hasse diagram: who dominates whom with none between. None if it is too large to hold."""
         if len(self.sizes) > MOST_CLASSES:
             return None
-        room = MOST_COVERS
-        unrelated: list[int] = []
-        covers = []
+        unrelated: list[int] = []  # by class: the earlier ones that do not dominate it
+        uppers: list[int] = []
+        ends = []
         for number, dominators in enumerate(_dominator_sets(self.vectors)):
             unrelated.append(dominators ^ ((1 << number) - 1))
-            nearest = []
             while dominators:
                 # The last dominator left is above none of the others, so it is a cover.
                 cover = dominators.bit_length() - 1
-                nearest.append(cover)
+                uppers.append(cover)
                 dominators &= unrelated[cover]
-            covers.append(nearest)
-            if (room := room - len(nearest)) < 0:
+            ends.append(len(uppers))
+            if len(uppers) > MOST_EDGES:
                 return None
-        return covers
+        lower = np.repeat(np.arange(len(ends)), np.diff(ends, prepend=0))
+        return Edges(np.fromiter(uppers, np.int64, len(uppers)), lower)
 
 
 def _sum_over_dominators(vectors: Floats, weights: Integers) -> Integers:
@@ -123,8 +139,8 @@ def _pack(flags: Integers) -> Bits:
 
 def _dominator_sets(vectors: Floats) -> Iterator[int]:
     for block in _dominator_blocks(vectors):
-        for row in block.astype("<u8", copy=False):
-            yield int.from_bytes(row.tobytes(), "little")
+        for row in block.astype("<u8", copy=False).view(f"V{8 * block.shape[1]}").ravel().tolist():
+            yield int.from_bytes(row, "little")
 
 
 def _dominator_blocks(vectors: Floats) -> Iterator[Bits]:

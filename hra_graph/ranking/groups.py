@@ -32,16 +32,13 @@ class Groups:
     @classmethod
     def of(cls, order: Dominance) -> Self | None:
         """The groups, or None if the order's Hasse diagram is too large."""
-        if len(order.sizes) > MOST_CLASSES or order.covers is None:
+        if len(order.sizes) > MOST_CLASSES or order.edges is None:
             return None
-        covered: list[list[int]] = [[] for _ in order.covers]
-        for number, covers in enumerate(order.covers):
-            for cover in covers:
-                covered[cover].append(number)
+        covers, covered = order.edges.covers(len(order.sizes)), order.edges.covered(len(order.sizes))
         known: dict[tuple[tuple[int, ...], tuple[int, ...]], int] = {}
         group_of = [0] * len(covered)
         for number in np.argsort(order.fronts, kind="stable").tolist():
-            neighbours = tuple(order.covers[number]), tuple(covered[number])
+            neighbours = tuple(covers[number]), tuple(covered[number])
             group_of[number] = known.setdefault(neighbours, len(known))
         _, member = np.unique(group_of, return_index=True)
         return cls(

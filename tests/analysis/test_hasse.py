@@ -51,7 +51,7 @@ def test_a_diagram_too_large_is_refused_with_a_remedy_that_works(monkeypatch):
     study = scored([[3], [2], [1], [0]])
     with pytest.raises(hra_graph.InputError, match="3 edges, over the limit of 2"):
         hra_graph.hasse(study, max_edges=2)
-    monkeypatch.setattr(dominance, "MOST_COVERS", 2)
+    monkeypatch.setattr(dominance, "MOST_EDGES", 2)
     with pytest.raises(hra_graph.InputError, match="--fronts"):
         hra_graph.hasse(study)
     assert edges(hra_graph.hasse(study, fronts=3)) == [(0, 1), (1, 2)]

@@ -11,8 +11,7 @@ def edges_between_errors(order):
     members = [np.flatnonzero(order.class_of == number).tolist() for number in range(len(order.sizes))]
     return {
         (above, below)
-        for number, covers in enumerate(order.covers)
-        for cover in covers
+        for cover, number in zip(*order.edges, strict=True)
         for above in members[cover]
         for below in members[number]
     }

@@ -40,8 +40,8 @@ def test_five_vectors_of_the_thesis():
 def test_pharma_has_241_982_820_extensions_and_1053_down_sets():
     order = Dominance(PHARMA)
     assert downsets.count_extensions(downsets.down_sets(Groups.of(order), 10**6)) == 241_982_820
-    lower = [[below for below, covers in enumerate(order.covers) if above in covers] for above in range(16)]
-    one_error_each = Groups(np.arange(16), order.sizes, np.arange(1, 17), order.above, order.covers, lower)
+    upper, lower = order.edges.covers(16), order.edges.covered(16)
+    one_error_each = Groups(np.arange(16), order.sizes, np.arange(1, 17), order.above, upper, lower)
     assert 1 + sum(map(len, downsets.down_sets(one_error_each, 10**6).steps)) == 1053
 
 
