@@ -173,7 +173,8 @@ class Weighing:
             found += objective.index.range_warnings({objective.errors[e].id: now[e] for e in rated})
         for choice in choices:
             found += self._task_warnings(np.flatnonzero(choice).tolist())
-        return found + list(self._index_warnings(np.array(choices).reshape(-1, len(self.fixes))))
+            found += self._index_warnings(choice[None])
+        return found
 
     def warnings_of_each(self) -> list[str]:
         """Warnings about each fix alone."""

@@ -111,9 +111,7 @@ def test_a_knapsack_on_benefits_would_pick_the_wrong_pair(solver):
     assert "fix-C" in best["chosen"]
 
 
-COMMON = {
-    f"R-{id}" for id in "DST-L4 BPR-S8 FCV1-S3 COX-S1 COX-S2 COX-S4 COX-S5 COX-S6 COX-S7 COX-S8".split()
-}  # noqa: SIM905
+COMMON = {"R-DST-L4", "R-BPR-S8", "R-FCV1-S3", *(f"R-COX-S{n}" for n in (1, 2, 4, 5, 6, 7, 8))}
 
 
 @pytest.mark.parametrize(
@@ -213,7 +211,7 @@ def test_clashing_constraints_are_named_and_no_others(solver):
 
 
 def test_a_budget_too_small_for_the_constraints_gives_the_least_that_would_do(read, solver):
-    # The mandatory 46.5 + 79.8 + 4.4, then 71.6 that goes with one of them, and the cheaper of an "at least one".
+    # The mandatory 46.5 + 79.8 + 4.4, 71.6 that goes with one of them, and 25.4 for an "at least one".
     with pytest.raises(InputError, match=r"is mandatory.*least budget that would do is 227\.7,"):
         hra_graph.optimise(read("process-plant"), 100)
 

@@ -1,4 +1,4 @@
-"""Seeded random fixes, and the value of every subset of them, found by editing the document and listing states."""
+"""Seeded random fixes, and the value of every subset, found by editing the document and listing states."""
 
 import random
 from copy import deepcopy
