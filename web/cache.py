@@ -66,6 +66,10 @@ class Answer:
     wanted_until: float = 0.0
 
     @property
+    def rows(self) -> list[dict[str, Any]]:
+        return self.result.rows if self.result else []
+
+    @property
     def pictures(self) -> dict[str, Any]:
         return details(self.result) if self.result else {}
 
@@ -90,7 +94,7 @@ class Snapshot:
     def ask(
         self, name: str, options: Options = (), patience: float | None = None, start: bool = True
     ) -> Answer:
-        """An answer, which may not be done if it has taken `patience` seconds, or if it was not to `start`."""
+        """An answer. It may not be done if it has taken `patience` seconds, or was not to `start`."""
         key, now = (name, tuple(options)), time.monotonic()
         if name in LOOK_UPS:
             return self.kept.get(key, lambda: self._look_up(Answer(name, options)))

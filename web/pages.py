@@ -55,12 +55,19 @@ def overview(v: Visit) -> Context:
     risks = v.ask("risks") if has["traced"] or not ranking else None
     context = {"ranking": ranking, "risks": risks, "roots": v.ask("roots"), "fixes": v.ask("recommend")}
     context |= {"check": v.ask("check"), "tree": None}
+    context["grade"] = ranking and ranking.result and v.snapshot.kept.get("grade", lambda: _grade(ranking))
     worst = ranking or risks
     if worst and worst.result and not v.report and "matrix" not in worst.pictures:
-        top = v.snapshot.study.nodes[worst.result.rows[0]["id"]]
+        top = v.snapshot.study.nodes[worst.rows[0]["id"]]
         if top.children:
             return {**context, "node": top, "tree": _tree(v, top, v.ask("trace", node=top.id), None)}
     return context
+
+
+def _grade(ranking: Answer) -> tuple[str, int] | None:
+    """The worst error's label or colour, and how many errors have it."""
+    grades = [row.get("label") or row.get("colour") for row in ranking.rows]
+    return (grades[0], grades.count(grades[0])) if grades[0] else None
 
 
 def node(v: Visit) -> Context:

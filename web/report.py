@@ -11,7 +11,7 @@ from hra_graph.model.schema import NODES
 from hra_graph.model.study import Study
 from hra_graph.store.interface import fingerprint
 
-from .cache import Answer, Snapshot
+from .cache import Snapshot
 from .pages import PAGES, Context, traits
 from .visit import Visit
 from .workers import Stopped
@@ -55,7 +55,7 @@ class _Report:
             for name in ("rank", "hasse", "compare", *["index"] * (has["ranking"] == "index")):
                 if (context := PAGES[name](v))["answer"].result:
                     yield name, context
-        ranked = [row["id"] for key in ("ranking", "risks") for row in _rows(summary[key])]
+        ranked = [row["id"] for key in ("ranking", "risks") if summary[key] for row in summary[key].rows]
         traced = set(has["traced"])
         errors = [id for id in dict.fromkeys(ranked + has["traced"]) if id in traced]
         tasks = [task.id for task in v.snapshot.study.of_kind("task")]
@@ -80,10 +80,6 @@ class _Report:
         if self.v.snapshot.network.counts["error"]:
             self.v.ask("evaluate")
         return {answer.title: answer.result for answer in self.v.answers if answer.result}
-
-
-def _rows(answer: Answer | None) -> list[dict[str, Any]]:
-    return answer.result.rows if answer and answer.result else []
 
 
 def html_report(study: Study, time_limit: float, progress: Progress = None) -> tuple[str, list[str]]:

@@ -1,4 +1,4 @@
-"""Analyses run in processes of their own: only a process can be stopped, and only it spares the pages' CPU."""
+"""Analyses run in processes of their own, since a thread cannot be stopped and would slow the pages."""
 
 import atexit
 import contextlib
@@ -19,7 +19,7 @@ from hra_graph.model.faults import InputError
 _MOST_IDLE = 2
 # A process that worked this long may hold gigabytes, and only ending it gives them back.
 _RETIRE_AFTER = 10.0
-# An analysis that watches the clock answers with bounds at its limit. This is its time to do so, and to start.
+# An analysis that watches the clock answers with bounds at its limit. It gets this long to do so.
 GRACE = 15.0
 
 

@@ -13,16 +13,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from hra_graph.faulttree.engine import passes
+from hra_graph.faulttree.engine.bounding import bound_tops
 from hra_graph.faulttree.engine.circuit import Circuit, build_circuit
 from hra_graph.faulttree.engine.conditionals import Conditionals, conditionals
 from hra_graph.faulttree.engine.cut_sets import CutSets
 from hra_graph.faulttree.engine.kernels import floats, in_threads, run
 from hra_graph.faulttree.engine.limits import Limits, TooLarge, Watch
 from hra_graph.faulttree.engine.logic import normal_form
-from hra_graph.faulttree.engine.rewriting import rewrite
+from hra_graph.faulttree.engine.rewriting import flatten
 from hra_graph.faulttree.tree import Tree
 
 if TYPE_CHECKING:
@@ -32,22 +34,20 @@ if TYPE_CHECKING:
 __all__ = ["Conditionals", "CutSets", "Diagram", "Limits", "TooLarge", "bounds", "quantify", "solve"]
 
 _DEFAULT_LIMITS = Limits()
+_EXACT_SHARE = 0.6  # of a time limit, before bounds are sought
 _NODES_PER_JOB = 2**22
 
 
 def solve(tree: Tree, tops: Sequence[int], limits: Limits = _DEFAULT_LIMITS) -> Diagram:
     """Build the decision diagram of these nodes, for any probabilities. Raises ``TooLarge`` past a limit."""
     watch = Watch(limits)
-    return Diagram(build_circuit(rewrite(normal_form(tree, tops)), watch))
+    return Diagram(build_circuit(flatten(normal_form(tree, tops)), watch))
 
 
 def bounds(tree: Tree, top: int, p: Sequence[float], limits: Limits = _DEFAULT_LIMITS) -> tuple[float, float]:
     """Guaranteed bounds on a node's probability, as tight as the limits allow."""
-    try:
-        [exact] = solve(tree, [top], limits).probabilities(p)
-    except TooLarge:
-        return 0.0, 1.0
-    return exact, exact
+    _check_length(len(p), tree.variables)
+    return bound_tops(flatten(normal_form(tree, [top])), p, Watch(limits))[0]
 
 
 def quantify(
@@ -55,10 +55,12 @@ def quantify(
 ) -> list[tuple[float, float]]:
     """Lower and upper bounds on each top's probability, which are equal where it is exact."""
     watch = Watch(limits)
-    try:
-        return [(exact, exact) for exact in solve(tree, tops, watch.share(0.5)).probabilities(p)]
-    except TooLarge:
-        return [bounds(tree, top, p, watch.share(1 / (len(tops) - i))) for i, top in enumerate(tops)]
+    _check_length(len(p), tree.variables)
+    logic = flatten(normal_form(tree, tops))
+    with suppress(TooLarge):
+        diagram = Diagram(build_circuit(logic, Watch(watch.share(_EXACT_SHARE))))
+        return [(exact, exact) for exact in diagram.probabilities(p)]
+    return bound_tops(logic, p, watch)
 
 
 class Diagram:

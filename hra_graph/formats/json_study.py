@@ -48,7 +48,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
         ) from None
     except RecursionError:
         document = with_lines().root
-    if _nests_past(document, options.max_depth):
+    if nests_past(document, options.max_depth):
         with_lines()  # It refuses the file, with the line.
     return build_study(
         options.applied_to(document),
@@ -60,7 +60,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
     )
 
 
-def _nests_past(document: Any, deepest: int) -> bool:
+def nests_past(document: Any, deepest: int) -> bool:
     level = [document] if isinstance(document, dict | list) else []
     while level and deepest:
         items = (item for value in level for item in (value.values() if isinstance(value, dict) else value))

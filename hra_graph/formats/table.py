@@ -152,7 +152,7 @@ def _fill_merged(grid: Grid, rows: list[list[Cell]], lines: list[int], most: int
 
 
 def _is_total(row: list[Cell]) -> bool:
-    """Whether a row starts with a word for a total, and has only numbers besides. "Media" is also a rating."""
+    """Whether a row starts with a word for a total and has only numbers besides. "Media" is a rating too."""
     label = next(filter(None, row), 0)
     if not isinstance(label, str) or not _names_a_total(label):
         return False

@@ -14,6 +14,7 @@ from hra_graph.model.numerals import Numeral, read_numeral
 Cell = str | float
 
 _MISSING = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n.a.", "n/d", "nan", "null", "none", "#n/a"))
+_WORD = re.compile(r"[^\W_]+")
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 # So many numbers that all have three digits after one mark were written with three decimals.
 _A_FIXED_FORMAT = 5
@@ -38,7 +39,7 @@ def folded(text: str) -> str:
     if not text.isascii():
         text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
         text = unicodedata.normalize("NFC", text)
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+    return " ".join(_WORD.findall(text.casefold()))
 
 
 def text_of(cell: Cell) -> str:

@@ -86,7 +86,7 @@ def _arrow(start: tuple[float, float], end: tuple[float, float], type: str) -> s
         line = f"M{x0} {y0:g}C{x0 + 22} {y0:g} {bend - 22} {y1:g} {bend} {y1:g}"
     else:
         # It passes other columns in the gap under its own row, so that it seems to touch none of their boxes.
-        lane, turn = y0 + _DOWN / 2, max(bend - 22, 4)
+        turn = max(bend - 22, 4)
         line = f"M{x0} {y0:g}q12 0 12 {_DOWN / 2}H{turn}V{y1:g}"
     return element(
         "g",

@@ -21,7 +21,7 @@ def report_workbook(
     results: Mapping[str, Result],
     inputs: Mapping[str, Sequence[Mapping[str, Any]]],
 ) -> bytes:
-    """The sheets About, Warnings and Summaries, one for each result's rows, and one for each kind of input."""
+    """The sheets About, Warnings and Summaries, and one for each result and each kind of input."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
         book = _Book(workbook)

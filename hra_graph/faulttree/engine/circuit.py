@@ -1,14 +1,17 @@
 """Joins the diagrams of all modules into one list of nodes, which a single pass evaluates."""
 
+import math
 from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hra_graph.faulttree.engine.canonical import canonical_copy
 from hra_graph.faulttree.engine.kernels import Ints, ints, run
 from hra_graph.faulttree.engine.limits import Watch
 from hra_graph.faulttree.engine.logic import AND, FALSE, TRUE, Logic
-from hra_graph.faulttree.engine.modules import find_modules
-from hra_graph.faulttree.engine.race import race
+from hra_graph.faulttree.engine.modules import Module, find_modules
+from hra_graph.faulttree.engine.race import Runner, easy_run, race
+from hra_graph.faulttree.engine.rewriting import rewrite
 
 _BYTES_PER_NODE = 64  # the node, and its values in the largest pass
 
@@ -34,37 +37,59 @@ class Circuit(NamedTuple):
 
 def build_circuit(logic: Logic, watch: Watch) -> Circuit:
     """Build the diagram of every module under the tops."""
-    parts = _Parts(logic.variables)
+    assembly = Assembly(logic.variables, watch)
     edges = list(range(0, 2 * len(logic.kinds), 2))
-    for number, module in enumerate(find_modules(logic)):
+    for number, module in enumerate(find_modules(logic), 1):
+        assembly.add_module(logic, module, edges)
+        if number % 1024 == 0:
+            watch.tick(f"building decision diagrams: {number:,} modules done")
+    return assembly.circuit([edges[top >> 1] ^ top & 1 for top in logic.tops])
+
+
+class Assembly:
+    """A circuit while it grows. No one variable order is given more than ``most_work``."""
+
+    def __init__(self, variables: int, watch: Watch, most_work: float = math.inf) -> None:
+        self._variables, self._watch, self._most_work = variables, watch, most_work
+        self._nodes = array("i", [0, 0, 0]) * (variables + 1)
+        self._tests, self._monotone = array("i"), array("i")
+        self._blocks = array("i", [variables + 1, 0])
+
+    def circuit(self, tops: Sequence[int]) -> Circuit:
+        """The finished circuit of these edges."""
+        # A top that is a bare variable gets a block too, so that no pass has to treat it apart.
+        tops = [self._add_conjunction([top]) if 0 < top >> 1 <= self._variables else top for top in tops]
+        nodes, tests, blocks, monotone = map(memoryview, (self._nodes, self._tests, self._blocks, self._monotone))
+        return Circuit(self._variables, nodes, tests, blocks, monotone, ints(tops))
+
+    def add_module(self, logic: Logic, module: Module, edges: list[int]) -> None:
+        """Add a module's diagram. ``edges`` has the edge of each of its leaves, and gets those of its outputs."""
+        if self._add_if_easy(logic, module, edges):
+            return
+        inner, leaves = canonical_copy(logic, module)
+        inner = rewrite(inner, self._watch)
+        inner_edges = [FALSE, *(edges[leaf] for leaf in leaves)] + [FALSE] * (len(inner.kinds) - len(leaves))
+        for part in find_modules(inner):
+            if not self._add_if_easy(inner, part, inner_edges):
+                winner = race(inner, part, inner_edges, self._watch, self._free_memory(), self._most_work)
+                self._add_finished(winner, part, inner_edges)
+        for gate, top in zip(module.outputs, inner.tops, strict=True):
+            edges[gate] = inner_edges[top >> 1] ^ top & 1
+
+    def _add_if_easy(self, logic: Logic, module: Module, edges: list[int]) -> bool:
         gate = module.gates[0]
         if len(module.gates) == 1 and logic.kinds[gate] == AND:
-            edges[gate] = parts.add_conjunction([edges[x >> 1] ^ x & 1 for x in logic.inputs[gate]])
-        else:
-            order, builder = race(logic, module, edges, watch, 4 * len(parts.nodes))
-            nodes, outputs = builder.result()
-            watch.require(_BYTES_PER_NODE * (len(nodes) // 4 + len(parts.nodes) // 3 - logic.variables))
-            shift = parts.add_diagram(nodes, [edges[leaf] & ~1 for leaf in order], builder.monotone)
-            for gate, edge in zip(module.outputs, outputs, strict=True):
-                edges[gate] = edge + shift if edge > TRUE else edge
-        if number % 4096 == 4095:
-            watch.tick(f"building decision diagrams: {number:,} modules done")
-    tops = [edges[top >> 1] ^ top & 1 for top in logic.tops]
-    # A top that is a bare variable gets a block too, so that no pass has to treat it apart.
-    tops = [parts.add_conjunction([top]) if 0 < top >> 1 <= logic.variables else top for top in tops]
-    buffers = parts.nodes, parts.tests, parts.blocks, parts.monotone
-    return Circuit(logic.variables, *map(memoryview, buffers), ints(tops))  # type: ignore[call-arg]
+            edges[gate] = self._add_conjunction([edges[x >> 1] ^ x & 1 for x in logic.inputs[gate]])
+            return True
+        runner = easy_run(logic, module, edges, self._free_memory())
+        if runner:
+            self._add_finished(runner, module, edges)
+        return runner is not None
 
+    def _free_memory(self) -> int:
+        return self._watch.allowance - 4 * len(self._nodes)
 
-class _Parts:
-    """A circuit's buffers while they grow."""
-
-    def __init__(self, variables: int) -> None:
-        self.nodes = array("i", [0, 0, 0]) * (variables + 1)
-        self.tests, self.monotone = array("i"), array("i")
-        self.blocks = array("i", [variables + 1, 0])
-
-    def add_conjunction(self, edges: Sequence[int]) -> int:
+    def _add_conjunction(self, edges: Sequence[int]) -> int:
         """Add the ``and`` of independent edges, which is a plain chain of nodes, and return its edge."""
         if FALSE in edges:
             return FALSE
@@ -72,24 +97,26 @@ class _Parts:
         result = TRUE
         for level in range(len(edges) - 1, -1, -1):
             high, low = (FALSE, result) if edges[level] & 1 else (result, FALSE)
-            result = len(self.nodes) // 3 * 2 | low & 1
-            self.nodes.extend((len(self.tests) + level, high ^ low & 1, low & ~1))
+            result = len(self._nodes) // 3 * 2 | low & 1
+            self._nodes.extend((len(self._tests) + level, high ^ low & 1, low & ~1))
         self._close_block([edge & ~1 for edge in edges], len({edge & 1 for edge in edges}) == 1)
         return result
 
-    def add_diagram(self, nodes: Ints, tests: Sequence[int], monotone: bool) -> int:
-        """Add a builder's nodes, and return what must be added to their edges."""
-        shift = 2 * (len(self.nodes) // 3 - 1)
+    def _add_finished(self, runner: Runner, module: Module, edges: list[int]) -> None:
+        nodes, outputs = runner.builder.result()
+        self._watch.require(_BYTES_PER_NODE * (len(nodes) // 4 + len(self._nodes) // 3 - self._variables))
+        shift = 2 * (len(self._nodes) // 3 - 1)
         moved = ints(3 * (len(nodes) // 4 - 1))
-        run(len(nodes) // 8, _move, nodes, len(self.tests), shift, moved)
-        self.nodes.frombytes(moved.cast("B"))
-        self._close_block(tests, monotone)
-        return shift
+        run(len(nodes) // 8, _move, nodes, len(self._tests), shift, moved)
+        self._nodes.frombytes(moved.cast("B"))
+        self._close_block([edges[leaf] & ~1 for leaf in runner.order], runner.builder.monotone)
+        for gate, edge in zip(module.outputs, outputs, strict=True):
+            edges[gate] = edge + shift if edge > TRUE else edge
 
     def _close_block(self, tests: Sequence[int], monotone: bool) -> None:
-        self.tests.extend(tests)
-        self.monotone.extend([monotone] * len(tests))
-        self.blocks.extend((len(self.nodes) // 3, len(self.tests)))
+        self._tests.extend(tests)
+        self._monotone.extend([monotone] * len(tests))
+        self._blocks.extend((len(self._nodes) // 3, len(self._tests)))
 
 
 def _move(nodes: Ints, first_level: int, shift: int, moved: Ints) -> None:

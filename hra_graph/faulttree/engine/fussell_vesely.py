@@ -1,64 +1,176 @@
-"""The Fussell-Vesely measure: the probability that some minimal cut set with a given variable occurs."""
+"""The Fussell-Vesely measure: the probability that some minimal cut set with a given variable occurs.
+
+That union is a function of its own for each variable, so in general each needs its own decision diagram.
+Modules divide the job: the union for a variable in a module is the module's own union for it, and the
+independent union of all that goes with the module in a cut set, here called the module's *rest*.
+"""
 
 from collections.abc import Sequence
 
-from hra_graph.faulttree.engine import passes
 from hra_graph.faulttree.engine.bdd import Builder
 from hra_graph.faulttree.engine.circuit import Circuit
-from hra_graph.faulttree.engine.kernels import floats, ints, run
+from hra_graph.faulttree.engine.conditionals import conditionals
+from hra_graph.faulttree.engine.kernels import Floats, Ints, enlarged, floats, ints, run
 from hra_graph.faulttree.engine.limits import Watch
 from hra_graph.faulttree.engine.tape import Tape
 from hra_graph.faulttree.engine.zdd import Family
+
+WORK = 2**21  # for all modules together, besides what each gets for its size
+WORK_PER_NODE = 16
+_MOST_NODES_TIMES_LEVELS = 2**28  # for the tighter of the two upper bounds
+_SLICE = 2**19
+
+Estimate = tuple[float, bool]  # a probability or an upper bound on it, and whether it is the probability
 
 
 def fussell_vesely(
     circuit: Circuit, top: int, family: Family, p: Sequence[float], watch: Watch
 ) -> tuple[list[float], list[bool]]:
-    """The measure for each variable, and whether it is exact."""
-    values = floats(2 * circuit.size)
-    run(circuit.size, passes.evaluate, circuit.nodes, circuit.tests, floats(p), values)
-    result = [0.0] * len(p)
-    if family.root < 2 or not values[top]:
-        return result, [True] * len(p)
-    nodes, tests = family.nodes, family.tests
-    roots = sorted({family.root, *(test for test in tests if test > 1)})
-    occurs: dict[int, float] = {}
-    rest: dict[int, dict[int, float]] = {}
+    """The measure for each variable, and whether it is exact. If it is not, it is an upper bound."""
+    values, exact = [0.0] * len(p), [True] * len(p)
+    given = conditionals(circuit, p, top)
+    if family.root < 2 or not given.probability:
+        return values, exact
+    # A module's nodes lie together and end in its root.
+    roots = sorted({family.root, *(test for test in family.tests if test > 1)})
+    occurs: dict[int, Estimate] = {~v: (float(x), True) for v, x in enumerate(p)}
+    rests, work = {}, WORK
     for start, root in zip([1, *roots], roots, strict=False):
-        block = range(start + 1, root + 1)
-        levels = sorted({nodes[3 * node] for node in block})
-        local = {level: i for i, level in enumerate(levels)}
-        steps: list[int] = []
-        outputs = []
-        whole = {0: 0, 1: 1}
-        for wanted in [-1, *levels]:
-            made = whole if wanted < 0 else {}
-            for node in block:
-                level, high, low = nodes[3 * node : 3 * node + 3]
-                if level == wanted:
-                    made[node] = whole[high]
-                elif wanted < 0 or level < wanted:
-                    first = 2 * len(levels) + len(steps)
-                    steps += 2 * local[level] + 2, made.get(high, 0), first + 3, made.get(low, 0) ^ 1
-                    made[node] = first + 5
-            outputs.append(made[root])
-        builder = Builder(Tape(len(levels), ints(steps), ints(outputs)))
-        while not builder.finished:
-            watch.tick("finding Fussell-Vesely measures")
-            if not builder.advance(2**20, watch.allowance):
-                raise watch.out_of_memory()
-        table, edges = builder.result()
-        chances = [p[~tests[level]] if tests[level] < 0 else occurs[tests[level]] for level in levels]
-        found = [0.0, 1.0]
-        for level, high, low in zip(table[4::4], table[5::4], table[6::4], strict=True):
-            x = chances[level]
-            found += x * found[high] + (1 - x) * found[low], x * found[high ^ 1] + (1 - x) * found[low ^ 1]
-        occurs[root] = found[edges[0]]
-        rest[root] = {tests[level]: found[edge] for level, edge in zip(levels, edges[1:], strict=True)}
-    share = {family.root: 1.0}
+        module = _Module(family, start + 1, root + 1, occurs)
+        work -= module.make_exact(work, watch)
+        occurs[root], rests[root] = module.occurs, dict(zip(module.tests, module.rests, strict=True))
+    outside = {family.root: (1.0, True)}
+    coherent = all(circuit.monotone)
     for root in reversed(roots):
-        for test, chance in rest[root].items():
-            share[test] = share[root] * chance
+        for test, (rest, is_exact) in rests[root].items():
+            rest, is_exact = outside[test] = rest * outside[root][0], is_exact and outside[root][1]
             if test < 0:
-                result[~test] = p[~test] * share[test] / values[top]
-    return result, [True] * len(p)
+                rest = min(rest, given.if_true[~test]) if coherent else rest
+                values[~test] = p[~test] * rest / given.probability
+                exact[~test] = is_exact or not values[~test]
+    return values, exact
+
+
+class _Module:
+    """The cut sets of one module: the chance that one ``occurs``, and that of each test's rest."""
+
+    def __init__(self, family: Family, start: int, end: int, occurs: dict[int, Estimate]) -> None:
+        levels = sorted(set(family.nodes[3 * start : 3 * end : 3]))
+        self.tests = [family.tests[level] for level in levels]
+        self._p = floats([occurs[test][0] for test in self.tests])
+        self._inexact = {level for level, test in enumerate(self.tests) if not occurs[test][1]}
+        local = ints(levels[-1] - levels[0] + 1)
+        for i, level in enumerate(levels):
+            local[level - levels[0]] = i
+        size = end - start + 2
+        self._nodes = ints(3 * size)
+        run(size // 2, _renumber, family.nodes[3 * start : 3 * end], start, levels[0], local, self._nodes)
+        whole, self._reach, rests = floats(size), floats(size), floats(len(levels))
+        paths, self._only_node = ints(size), ints(len(levels))
+        self._chain = run(size, _sum_rests, self._nodes, self._p, whole, self._reach, paths, self._only_node, rests)
+        if not self._chain and size * len(levels) <= _MOST_NODES_TIMES_LEVELS:
+            run(size * len(levels) // 3, _tighten_rests, self._nodes, self._p, whole, floats(size), rests)
+        self.occurs = whole[-1], self._chain and not self._inexact
+        self.rests = [(min(1.0, x), self._chain and self._inexact <= {level}) for level, x in enumerate(rests)]
+
+    def make_exact(self, work: int, watch: Watch) -> int:
+        """Replace bounds by exact values, the most important first. Returns how much of ``work`` that took."""
+        if self._chain:
+            return 0
+        nodes, levels, size = self._nodes, len(self.tests), len(self._nodes) // 3
+        budget = work + WORK_PER_NODE * min(size, 2**12)
+        # The rest of a test on a single path is that path and one node of the whole, so it needs no steps.
+        single = [level for level in range(levels) if self._only_node[level] > 0]
+        others = [level for level in range(levels) if self._only_node[level] < 0]
+        others.sort(key=lambda level: -self._p[level] * self.rests[level][0])
+        whole, part, steps = ints(size), ints(size), ints(4 * size)
+        whole[1] = 1
+        length = run(size, _write_union, nodes, levels, -1, whole, whole, steps, 0)
+        outputs = [whole[size - 1], *(whole[nodes[3 * self._only_node[level] + 1]] for level in single)]
+        scanned = 0
+        for level in others:
+            if length > budget or scanned > 16 * budget:
+                break
+            if length + 4 * size > len(steps):
+                steps = enlarged(steps[:length], 2 * len(steps))
+            length = run(size // 2, _write_union, nodes, levels, level, whole, part, steps, length)
+            outputs.append(part[size - 1])
+            scanned += size
+        builder = Builder(Tape(levels, steps[:length], ints(outputs)))
+        while not builder.finished and builder.work < budget:
+            watch.tick("finding Fussell-Vesely measures")
+            if not builder.advance(min(_SLICE, budget - builder.work), watch.allowance // 2):
+                break
+        table = builder.table
+        values = table.probabilities(floats([x for p in self._p for x in (p, 1.0 - p)]))
+        for level, output in zip([-1, *single, *others], outputs, strict=False):
+            if output >> 1 <= levels + table.done:
+                value = values[table.edge(output)]
+                if level < 0:
+                    self.occurs = value, not self._inexact
+                else:
+                    value *= self._reach[self._only_node[level]] if self._only_node[level] > 0 else 1.0
+                    self.rests[level] = value, self._inexact <= {level}
+        return max(0, work - max(0, budget - builder.work))
+
+
+def _renumber(source: Ints, start: int, first_level: int, local: Ints, nodes: Ints) -> None:
+    for at in range(0, len(source), 3):
+        nodes[at + 6] = local[source[at] - first_level]
+        for branch in range(1, 3):
+            child = source[at + branch]
+            nodes[at + 6 + branch] = child - start + 2 if child > 1 else child
+
+
+def _sum_rests(
+    nodes: Ints, p: Floats, whole: Floats, reach: Floats, paths: Ints, only_node: Ints, rests: Floats
+) -> bool:
+    """Upper bounds on each node's union and each level's rest. True if they are exact, as in a plain chain.
+
+    Unions of cut sets are never negatively correlated (Harris's inequality), so to treat two as independent
+    can only overstate the chance of either. ``only_node`` is -1 for a level that several paths reach.
+    """
+    chain = True
+    whole[1] = 1.0
+    for node in range(2, len(whole)):
+        level, high, low = nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]
+        whole[node] = whole[low] + p[level] * whole[high] * (1.0 - whole[low])
+        chain = chain and (high == 1 or low == 0)
+    reach[len(whole) - 1], paths[len(whole) - 1] = 1.0, 1
+    for node in range(len(whole) - 1, 1, -1):
+        level, high, low = nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]
+        rests[level] += reach[node] * whole[high]
+        only_node[level] = -1 if only_node[level] or paths[node] > 1 else node
+        reach[high] = min(1e100, reach[high] + reach[node] * p[level])
+        reach[low] = min(1e100, reach[low] + reach[node])
+        paths[high] = min(2, paths[high] + paths[node])
+        paths[low] = min(2, paths[low] + paths[node])
+    return chain
+
+
+def _tighten_rests(nodes: Ints, p: Floats, whole: Floats, part: Floats, rests: Floats) -> None:
+    """Apply the same inequality to each rest, in place of a sum."""
+    for wanted in range(len(rests)):
+        for node in range(2, len(part)):
+            level, high, low = nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]
+            if level < wanted:
+                part[node] = part[low] + p[level] * part[high] * (1.0 - part[low])
+            else:
+                part[node] = whole[high] if level == wanted else 0.0
+        rests[wanted] = part[len(part) - 1]
+
+
+def _write_union(nodes: Ints, levels: int, wanted: int, whole: Ints, part: Ints, steps: Ints, length: int) -> int:
+    """Append to a tape the rest of level ``wanted``, or the whole union for -1. Returns the new length."""
+    for node in range(2, len(part)):
+        level, high, low = nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]
+        if level >= wanted >= 0:
+            part[node] = whole[high] if level == wanted else 0
+        elif not part[high]:
+            part[node] = part[low]
+        else:
+            steps[length], steps[length + 1] = 2 * level + 2, part[high]
+            steps[length + 2], steps[length + 3] = 2 * levels + length + 3, part[low] ^ 1
+            part[node] = 2 * levels + length + 5
+            length += 4
+    return length

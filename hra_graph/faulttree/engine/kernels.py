@@ -27,7 +27,7 @@ _lock = threading.Lock()
 
 
 def helper(function: _F) -> _F:
-    """Let kernels call this function. Keep it in their file: Numba's cache watches no other."""
+    """Let kernels call this function. Numba's cache watches only the kernel's own file, so touch that too."""
     _new_helpers.append(function)
     return function
 

@@ -43,6 +43,10 @@ class Watch:
             self._reported = now
             self.limits.progress(doing)
 
+    def seconds_left(self) -> float:
+        """The time until the limit, which is infinite if there is none."""
+        return max(0.0, self._deadline - time.monotonic())
+
     def require(self, size: int) -> None:
         """Stop unless tables of ``size`` bytes in all fit under the cap."""
         if size > self.allowance:
@@ -56,4 +60,4 @@ class Watch:
         """Limits for a step that may take this fraction of the time that is left."""
         if self.limits.seconds is None:
             return self.limits
-        return replace(self.limits, seconds=max(0.0, self._deadline - time.monotonic()) * fraction)
+        return replace(self.limits, seconds=self.seconds_left() * fraction)

@@ -23,15 +23,7 @@ def find_modules(logic: Logic) -> list[Module]:
     """
     gates, _ = logic.uses()
     inputs = logic.inputs
-    entered, left, last_seen = _visit(logic, gates)
-    earliest, latest = entered[:], last_seen[:]
-    closed = [True] * len(inputs)
-    for gate in gates:
-        low = min([earliest[literal >> 1] for literal in inputs[gate]])
-        high = max([latest[literal >> 1] for literal in inputs[gate]])
-        closed[gate] = entered[gate] < low and high < left[gate]
-        earliest[gate] = min(low, entered[gate])
-        latest[gate] = max(high, last_seen[gate])
+    closed = closed_nodes(logic, gates)
 
     # Join each gate to its inputs, with a closed input standing for its use (odd) and not its inside (even).
     leader = list(range(2 * len(inputs)))
@@ -55,6 +47,21 @@ def find_modules(logic: Logic) -> list[Module]:
         if closed[gate] or gate in wanted:
             modules[key].outputs.append(gate)
     return sorted(modules.values(), key=lambda module: module.gates[-1])
+
+
+def closed_nodes(logic: Logic, gates: list[int]) -> list[bool]:
+    """For each node, whether all under it is reached through it alone."""
+    inputs = logic.inputs
+    entered, left, last_seen = _visit(logic, gates)
+    earliest, latest = entered[:], last_seen[:]
+    closed = [True] * len(inputs)
+    for gate in gates:
+        low = min([earliest[literal >> 1] for literal in inputs[gate]])
+        high = max([latest[literal >> 1] for literal in inputs[gate]])
+        closed[gate] = entered[gate] < low and high < left[gate]
+        earliest[gate] = min(low, entered[gate])
+        latest[gate] = max(high, last_seen[gate])
+    return closed
 
 
 def _visit(logic: Logic, gates: list[int]) -> tuple[list[int], list[int], list[int]]:

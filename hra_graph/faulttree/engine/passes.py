@@ -13,7 +13,12 @@ def _evaluate(nodes: Ints, tests: Ints, p: Floats, values: Floats) -> None:
     values[0], values[1] = 0.0, 1.0
     for v in range(len(p)):
         values[2 * v + 2], values[2 * v + 3] = p[v], 1.0 - p[v]
-    for node in range(len(p) + 1, len(nodes) // 3):
+    _propagate(nodes, tests, len(p) + 1, values)
+
+
+@helper
+def _propagate(nodes: Ints, tests: Ints, start: int, values: Floats) -> None:
+    for node in range(start, len(nodes) // 3):
         test, high, low = tests[nodes[3 * node]], nodes[3 * node + 1], nodes[3 * node + 2]
         yes, no = values[test], values[test + 1]
         values[2 * node] = yes * values[high] + no * values[low]
@@ -23,6 +28,11 @@ def _evaluate(nodes: Ints, tests: Ints, p: Floats, values: Floats) -> None:
 def evaluate(nodes: Ints, tests: Ints, p: Floats, values: Floats) -> None:
     """Fill ``values`` with the probability of every edge."""
     _evaluate(nodes, tests, p, values)
+
+
+def evaluate_from(nodes: Ints, tests: Ints, start: int, values: Floats) -> None:
+    """The same, where ``values`` already holds the edges of the nodes before ``start``."""
+    _propagate(nodes, tests, start, values)
 
 
 def evaluate_each(

@@ -29,7 +29,7 @@ def write_tape(logic: Logic, module: Module, order: Sequence[int], edges: Sequen
         leaf: edges[leaf] if edges[leaf] <= TRUE else 2 * level + 2 | edges[leaf] & 1
         for level, leaf in enumerate(order)
     }
-    first_level = {leaf: level for level, leaf in enumerate(order)}
+    span = {leaf: (level, level) for level, leaf in enumerate(order)}
     steps: list[int] = []
 
     def both(a: int, b: int) -> int:
@@ -40,8 +40,8 @@ def write_tape(logic: Logic, module: Module, order: Sequence[int], edges: Sequen
 
     for gate in module.gates:
         # From the bottom of the order up, so that each step adds to the top of what is there.
-        inputs = sorted(logic.inputs[gate], key=lambda literal: -first_level[literal >> 1])
-        first_level[gate] = first_level[inputs[-1] >> 1]
+        inputs = sorted(logic.inputs[gate], key=lambda literal: span[literal >> 1], reverse=True)
+        span[gate] = span[inputs[-1] >> 1][0], max([span[literal >> 1][1] for literal in inputs])
         operands = [register[literal >> 1] ^ literal & 1 for literal in inputs]
         kind = logic.kinds[gate]
         if kind == AND:

@@ -101,5 +101,5 @@ if __name__ == "__main__":
     except MemoryError:
         raise
     except BaseException as error:  # A panic in Calamine is no Exception.
-        answer = "damaged", str(error) or type(error).__name__
+        answer = ("cells", None) if "limit exceeded" in str(error) else ("damaged", str(error) or repr(error))
     sys.stdout.buffer.write(marshal.dumps(answer))

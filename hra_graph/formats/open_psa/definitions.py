@@ -46,9 +46,12 @@ class Names:
     def __init__(self) -> None:
         self.by_id: dict[str, Definition] = {}
         self.by_path: dict[str, Definition] = {}
+        self.all_public = True
 
     def find(self, name: str, scope: str) -> Definition | None:
         """What a name means: in its own container, else as a public name or whole path, else further out."""
+        if self.all_public and name in self.by_id:
+            return self.by_id[name]
         found = self.by_path.get(f"{scope}.{name}") or self.by_id.get(name) or self.by_path.get(name)
         while found is None and (scope := scope.rpartition(".")[0]):
             found = self.by_path.get(f"{scope}.{name}")
@@ -121,8 +124,10 @@ class Definitions:
         names = (
             self.parameters if kind == "parameter" else self.groups if kind == "CCF-group" else self.events
         )
-        path = _path(scope, element.get("name"))
-        id = path if private else element.get("name")
+        name = element.get("name")
+        path = _path(scope, name)
+        id = path if private else name
+        names.all_public &= not private
         # Only a parameter's id can clash with a name of our own.
         own_id = f"{id}.parameter" if kind == "parameter" and id == MISSION_TIME else id
         definition = Definition(kind, own_id, scope, element)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hra_graph.formats.grid import Grid
-from hra_graph.formats.json_study import _nests_past
+from hra_graph.formats.json_study import nests_past
 from hra_graph.formats.options import ReadOptions
 from hra_graph.formats.workbook import layout
 from hra_graph.model import faults
@@ -163,7 +163,7 @@ class _Reader:
             ):
                 raise ValueError(f"the sheet '{layout.LONG_SHEET}' has no such text, or another cell took it")
             value = layout.from_cell(cell, lines=lines)
-            if isinstance(value, list | dict) and _nests_past(value, self.options.max_depth):
+            if isinstance(value, list | dict) and nests_past(value, self.options.max_depth):
                 raise ValueError(f"it nests over {self.options.max_depth} deep, the limit of --max-depth")
         except ValueError as error:
             self.faults.append(f"{grid.source.place(*at[1:])}: this cell cannot be read: {error}. Mend it.")

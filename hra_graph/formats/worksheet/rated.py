@@ -35,7 +35,10 @@ class Rater:
         ratings: Ratings = {"severity": UNKNOWN, "occurrence": UNKNOWN, "detection": 1}
         for factor in self.scales:
             found = self.columns.of[factor]
-            given = [c for c in found if not is_unrated(entry.cells[c])] if len(found) > 1 else found
+            if len(found) == 1:
+                ratings[factor] = self._read(entry, factor, found[0])
+                continue
+            given = [column for column in found if not is_unrated(entry.cells[column])]
             values = [self._read(entry, factor, column) for column in given or found[:1]]
             ratings[factor] = max(values, key=lambda v: HIGHEST + 1 if isinstance(v, str) else v)
         if self.rpn is not None:

@@ -8,7 +8,7 @@ from hra_graph.formats.grid import Grid
 from hra_graph.formats.worksheet.columns import Columns
 from hra_graph.formats.worksheet.grades import is_numbered
 from hra_graph.formats.worksheet.header import fields_named
-from hra_graph.formats.worksheet.texts import is_ditto, one_line, same, says_nothing
+from hra_graph.formats.worksheet.texts import DITTO, one_line, same, says_nothing
 from hra_graph.formats.worksheet.vocabulary import meaning
 from hra_graph.model.faults import InputError
 from hra_graph.model.ratings import FACTORS
@@ -126,16 +126,15 @@ def entries(table: Table, columns: Columns, sections: dict[int, str]) -> Iterato
     for index, (own, line) in enumerate(zip(table.rows, table.lines, strict=True)):
         while starts and starts[-1] < line:
             section, above, last = sections[starts.pop()], blank, None
-        if any(map(is_ditto, own)):
+        if not DITTO.isdisjoint(own):
             before = table.rows[index - 1] if index else blank
             own[:] = [
-                (b if b != "" else a) if is_ditto(c) else c
-                for c, b, a in zip(own, before, above, strict=True)
+                (b if b != "" else a) if c in DITTO else c for c, b, a in zip(own, before, above, strict=True)
             ]
         cells = list(own)
         same_step = _inherit(cells, above, of["step"])
-        unnamed, unrated = (all(own[column] == "" for column in some) for some in (naming, ratings))
-        if same_step or (unnamed and any(own[column] != "" for column in substance)):
+        unnamed, unrated = _all_blank(own, naming), _all_blank(own, ratings)
+        if same_step or (unnamed and not _all_blank(own, substance)):
             _inherit(cells, above, naming)
         name, parameter = _name(cells, columns)
         if says_nothing(name):
@@ -150,6 +149,10 @@ def entries(table: Table, columns: Columns, sections: dict[int, str]) -> Iterato
         repeats = key == last and same_expert and _inherit_ratings(cells, above, columns) and unrated
         above, last = cells, key
         yield Entry(index, cells, key, name, step, bool(ratings) and not repeats, unnamed)
+
+
+def _all_blank(cells: list[Cell], columns: list[int]) -> bool:
+    return [cells[column] for column in columns].count("") == len(columns)
 
 
 def _inherit(cells: list[Cell], above: list[Cell], nested: list[int]) -> bool:
@@ -173,7 +176,8 @@ def _inherit_ratings(cells: list[Cell], above: list[Cell], columns: Columns) -> 
         kept.append(all(cells[column] in ("", above[column]) for column in owners))
         if kept[-1]:
             for column in (*owners, *ratings):
-                _inherit(cells, above, [column])
+                if cells[column] == "":
+                    cells[column] = above[column]
     return all(kept)
 
 

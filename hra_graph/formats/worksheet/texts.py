@@ -1,7 +1,6 @@
 """The cells that hold words: which say nothing, which repeat the row above, and which hold a list."""
 
 import re
-from functools import lru_cache
 
 from hra_graph.model.table import Cell, folded, text_of
 
@@ -12,8 +11,26 @@ _NOTHING = re.compile(
     r"|ningun[oa]?|nada|no (aplica|procede|se requiere|requiere|hay)( (accion|acciones|causas?))?"
     r"|(sin|ninguna) (accion|acciones|recomendacion|recomendaciones|causas?)( (requerida|necesaria))?"
 )
-_DITTO = re.compile(
-    r"""["“”„〃↑^]|''|""|(ditto|[ií]dem|same|igual|((same )?as|see) above|igual que arriba)\.?"""
+_DITTO_WORDS = (
+    "ditto",
+    "idem",
+    "ídem",
+    "same",
+    "as above",
+    "same as above",
+    "see above",
+    "igual",
+    "igual que arriba",
+)
+# The cells that say "as above".
+DITTO = frozenset(
+    {*'"“”„〃↑^', "''", '""'}
+    | {
+        case(word) + stop
+        for word in _DITTO_WORDS
+        for case in (str, str.capitalize, str.title, str.upper)
+        for stop in ("", ".")
+    }
 )
 _COUNTER = r"\(?(?:[0-9]{1,2}(?:\.[0-9]{1,2})*|[a-zA-Z])[.)]-?(?![0-9])"
 _MARKED = re.compile(rf"(?:[-–•·*▪●○►]|{_COUNTER})(?: |(?=[^\W\d]{{2}}))")
@@ -30,15 +47,10 @@ def same(text: str) -> str:
     return text.casefold().rstrip(". ")
 
 
-def is_ditto(cell: Cell) -> bool:
-    """Whether a cell says "as above"."""
-    return isinstance(cell, str) and 0 < len(cell) < 20 and _DITTO.fullmatch(cell.lower()) is not None
-
-
-@lru_cache(maxsize=1024)
 def says_nothing(text: str) -> bool:
     """Whether a cell is blank, or says that there is nothing, as ``None`` and ``-`` do."""
-    return len(text) < 50 and _NOTHING.fullmatch(folded(text)) is not None
+    may_be = len(text) < 50 and (text[:1] in "nNtTsS" or not text[:1].isalpha())
+    return may_be and _NOTHING.fullmatch(folded(text)) is not None
 
 
 def items_in(cell: Cell) -> list[str]:
@@ -48,6 +60,8 @@ def items_in(cell: Cell) -> list[str]:
     (['Relabel the panel', 'Train'], ['Labels are faded'])
     """
     text = text_of(cell)
+    if "\n" not in text and text[:2].isalpha():
+        return [] if says_nothing(text) else [text]
     if "\n" not in text and re.match(r"(\(?1[.)]|•) ", text):
         text = _NUMBERED_ON_ONE_LINE.sub("\n", text)
     lines = text.split("\n")

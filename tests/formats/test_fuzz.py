@@ -1,0 +1,210 @@
+"""A damaged file gives a result or a clear error, never a traceback. HRA_FUZZ=20 runs 20 times as long."""
+
+import contextlib
+import json
+import math
+import os
+import random
+import re
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hra_graph
+from hra_graph import InputError
+from hra_graph.model.schema import NODES, SETTINGS
+from support.sheets import DATA, repacked
+
+LENGTH = int(os.environ.get("HRA_FUZZ", "1"))
+EXAMPLES = Path(hra_graph.__file__).parent / "examples"
+STUDIES = ("tank", "tea", "heart", "valves", "operators", "bus", "fmea", "process-plant")
+PIECES = [
+    *(
+        b"",
+        b" ",
+        b"\n",
+        b"\t",
+        b"\x00",
+        b"\xff",
+        b'"',
+        b"'",
+        b",",
+        b";",
+        b":",
+        b"-",
+        b"[",
+        b"]",
+        b"{",
+        b"}",
+        b"<",
+        b">",
+    ),
+    *(
+        b"&a",
+        b"*a",
+        b"!!x",
+        b"&#0;",
+        b"\\ud800",
+        b"0",
+        b"1",
+        b"-1",
+        b"1e308",
+        b"1e-320",
+        b"1e999",
+        b"nan",
+        b"9" * 5000,
+    ),
+    *(b"null", b"true", b"1.000", b"1,5", b"A", b"Total", b"Severity", b"Node 1:", b"7:30%", "²٣é".encode()),
+]
+VALUES = [0, 1, 2, -1, 0.5, 1e-320, 1e-17, 1 - 1e-16, 1e18, 1e308, None, True, "", "x", "unknown", [], {}]
+
+
+def damaged(content, draw):
+    for _ in range(draw.choice((1, 1, 2, 4))):
+        pattern = draw.choice(
+            (rb"[\w.+-]+", rb"[0-9][0-9.e-]*", rb"[^\n]*\n", rb"<[^<>]*>|[^,;\n]+", rb"[^\w\s]")
+        )
+        if spans := [found.span() for found in re.finditer(pattern, content)]:
+            (start, end), (left, right) = draw.choice(spans), draw.choice(spans)
+            piece = draw.choice((b"", content[start:end] * 2, content[left:right], *draw.sample(PIECES, 2)))
+            content = content[:start] + piece + (content[end:] if draw.random() > 0.02 else b"")
+    return content
+
+
+def has_nan(value):
+    if isinstance(value, dict | list | tuple):
+        return any(map(has_nan, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, float) and math.isnan(value)
+
+
+def ask_everything(study):
+    def first(kind):
+        return [node.id for node in study.of_kind(kind)[:1]]
+
+    questions = [
+        *((name, first("error"), {}) for name in ("trace", "cutsets", "importance")),
+        *((name, [], {}) for name in ("check", "rank", "hasse", "index", "recommend")),
+        ("evaluate", [], {"all": True}),
+        ("uncertainty", first("error"), {"samples": 50}),
+        ("explain", first("task"), {}),
+        ("whatif", [first("recommendation")], {}),
+        ("optimise", [], {"budget": 200, "time_limit": 2}),
+    ]
+    for name, arguments, options in questions:
+        with contextlib.suppress(InputError):
+            result = getattr(hra_graph, name)(study, *arguments, **options)
+            # The JSON of a result would show a NaN as null.
+            assert not has_nan([result.summary, result.rows]), name
+            json.dumps(result.to_dict(), allow_nan=False, ensure_ascii=False).encode()
+
+
+def survives(path):
+    """Whether the file was read. A refusal must name the file."""
+    try:
+        study = hra_graph.read(path)
+    except InputError as error:
+        assert path.name in str(error)
+        return False
+    ask_everything(study)
+    return True
+
+
+def fuzz(rounds, attempt):
+    """Try seeded attempts. Some must be read and some refused, or the damage tests too little."""
+    outcomes = set()
+    for seed in range(rounds * LENGTH):
+        try:
+            outcomes.add(survives(attempt(random.Random(seed))))
+        except BaseException as error:
+            error.add_note(f"The seed was {seed}, and the file is in {Path.cwd()}.")
+            raise
+    assert outcomes == {True, False}
+
+
+def saved(name, content):
+    Path(name).write_bytes(content)
+    return Path(name)
+
+
+def exported(name, ending):
+    hra_graph.export(hra_graph.read(EXAMPLES / f"{name}.yaml"), f"sound.{ending}")
+    return Path(f"sound.{ending}").read_bytes()
+
+
+@pytest.mark.parametrize("ending", ["yaml", "json", "xml", "graphml"])
+def test_damaged_study_files(ending):
+    samples = [exported(name, ending) for name in (STUDIES[:4] if ending == "xml" else STUDIES)]
+    fuzz(120, lambda draw: saved(f"file.{ending}", damaged(draw.choice(samples), draw)))
+
+
+def test_damaged_tables():
+    samples = [file.read_bytes() for file in sorted(DATA.glob("[wt][oa]*/*.csv"))]
+    fuzz(200, lambda draw: saved("file.csv", damaged(draw.choice(samples), draw)))
+
+
+def test_damaged_workbooks():
+    samples = [file.read_bytes() for file in sorted(DATA.glob("worksheets/*.xls*"))] + [
+        exported("tank", "xlsx")
+    ]
+
+    def attempt(draw):
+        path = saved("file.xlsx", content := draw.choice(samples))
+        if content.startswith(b"PK") and draw.random() < 0.9:
+            with zipfile.ZipFile(path) as archive:
+                parts = [name for name in archive.namelist() if re.search("sheets/|Strings|book.xml$", name)]
+            return repacked(path, draw.choice(parts), lambda part: damaged(part, draw) + b" ")
+        changed = bytearray(content)
+        for _ in range(8):
+            changed[draw.randrange(len(changed))] = draw.choice((0, 255, draw.randrange(256)))
+        return saved("file.xlsx", changed)
+
+    fuzz(40, attempt)
+
+
+def slots(value):
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from slots(value[key])
+
+
+def test_studies_with_odd_values():
+    samples = [exported(name, "json") for name in STUDIES]
+
+    def attempt(draw):
+        document = json.loads(draw.choice(samples))
+        for _ in range(draw.choice((1, 2, 3))):
+            every = list(slots(document))
+            numbers = [(holder, key) for holder, key in every if isinstance(holder[key], float)]
+            if numbers and draw.random() < 0.6:
+                holder, key = draw.choice(numbers)
+                holder[key] = draw.choice(VALUES[:10])
+            else:
+                (holder, key), (source, other) = draw.choice(every), draw.choice(every)
+                holder[key] = json.loads(json.dumps(draw.choice((draw.choice(VALUES), source[other], other))))
+        return saved("file.json", json.dumps(document).encode())
+
+    fuzz(200, attempt)
+
+
+KEYS = sorted(
+    {*SETTINGS, "a", "b", "method", *(key for node in NODES.values() for key in getattr(node, "fields", ()))}
+)
+ANYTHING = st.recursive(
+    st.sampled_from([*VALUES[:-2], "a", "b", "or", "heart"]) | st.floats(),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=3),
+    max_leaves=8,
+)
+
+
+@given(st.dictionaries(st.sampled_from([*SETTINGS, *(f"{kind}s" for kind in NODES)]), ANYTHING, max_size=3))
+def test_any_document_is_refused_or_comes_back_the_same(document):
+    try:
+        study = hra_graph.from_dict(document)
+    except InputError as error:
+        assert error.faults
+    else:
+        assert hra_graph.from_dict(study.to_dict()) == study
