@@ -76,7 +76,9 @@ def on_a_tree(tree: Path) -> None:
             name = f"{count} fixes on {'evened ' * even}{tree.stem}, seed {seed}"
             report(f"{name}: seconds", taken, at_most=_MINUTE)
             report(f"{name}: proved gap", best["gap"], at_most=0 if count == 40 else 0.01)
-            report(f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1)
+            report(
+                f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1
+            )
             if count == 40:
                 report(f"{name}: every subset (extrapolated) / our time", per_subset * 2**count / taken)
 
@@ -94,7 +96,12 @@ def additive(count: int, constraints: int, seed: int) -> None:
     for row in range(constraints):
         a, b = rng.sample(range(count), 2)
         kind, sign, low, high = rng.choice(
-            [("requires", -1, -1, 0), ("excludes", 1, 0, 1), ("at_least_one", 1, 1, 2), ("together", -1, 0, 0)]
+            [
+                ("requires", -1, -1, 0),
+                ("excludes", 1, 0, 1),
+                ("at_least_one", 1, 1, 2),
+                ("together", -1, 0, 0),
+            ]
         )
         if kind in ("requires", "excludes"):
             fixes[a].setdefault(kind, []).append(f"f{b}")
@@ -104,7 +111,9 @@ def additive(count: int, constraints: int, seed: int) -> None:
         least.append(low)
         most.append(high)
     matrix[constraints] = costs
-    study = hra_graph.from_dict({**document, "recommendations": {f"f{i}": fix for i, fix in enumerate(fixes)}})
+    study = hra_graph.from_dict(
+        {**document, "recommendations": {f"f{i}": fix for i, fix in enumerate(fixes)}}
+    )
     budget, gains = a_third(study), np.array(frequencies) * (1 - np.array(factors))
     rows = LinearConstraint(matrix.tocsr(), [*least, 0], [*most, budget])
 
@@ -115,7 +124,11 @@ def additive(count: int, constraints: int, seed: int) -> None:
     report(f"{name}: our gain / milp's", best["gain"] / -alone().fun, at_least=1 - 1e-9)
     report(f"{name}: proved gap", best["gap"], at_most=0)
     report(f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1)
-    report(f"{name}: our time / milp's", seconds(lambda: hra_graph.optimise(study, budget)) / seconds(alone), at_most=2)
+    report(
+        f"{name}: our time / milp's",
+        seconds(lambda: hra_graph.optimise(study, budget)) / seconds(alone),
+        at_most=2,
+    )
 
 
 if __name__ == "__main__":

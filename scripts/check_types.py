@@ -11,7 +11,12 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-INSTALLED_AS = {"hra_graph": "hra_graph", "cypher": "hra_graph/cypher", "web": "hra_web", "scripts": "scripts"}
+INSTALLED_AS = {
+    "hra_graph": "hra_graph",
+    "cypher": "hra_graph/cypher",
+    "web": "hra_web",
+    "scripts": "scripts",
+}
 
 
 def main() -> int:
@@ -19,7 +24,9 @@ def main() -> int:
         for source, name in INSTALLED_AS.items():
             shutil.copytree(ROOT / source, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__"))
         options = ["--strict", "--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
-        return subprocess.call([sys.executable, "-m", "mypy", *options, "hra_graph", "hra_web", "scripts"], cwd=folder)
+        return subprocess.call(
+            [sys.executable, "-m", "mypy", *options, "hra_graph", "hra_web", "scripts"], cwd=folder
+        )
 
 
 if __name__ == "__main__":

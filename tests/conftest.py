@@ -2,7 +2,6 @@
 
 import json
 import os
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ from hypothesis import HealthCheck, settings
 import hra_graph
 from hra_graph.cli import main
 
-pytest_plugins = [name for name in ("support.stores",) if find_spec(name)]
+pytest_plugins = ["support.stores"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

@@ -4,7 +4,13 @@ import hra_graph
 def test_the_demo_stores_the_examples_and_answers_the_three_questions(hra, hra_json, db):
     outcome = hra("demo")
     assert outcome.exit_code == 0
-    for expected in ("0.001039402", "Product sold without quality control", "rated-trip", "398.6", "hra serve"):
+    for expected in (
+        "0.001039402",
+        "Product sold without quality control",
+        "rated-trip",
+        "398.6",
+        "hra serve",
+    ):
         assert expected in outcome.stdout
     names = {"tea", "tank", "heart", "valves", "operators", "bus", "pharma", "fmea", "process-plant"}
     assert {row["study"] for row in hra_json("list")["rows"]} == names

@@ -50,13 +50,19 @@ def test_one_run_reports_every_fault_with_its_line(hra):
 
 def test_json_faults_have_lines_too():
     document = {"events": {"😀": {"probability": 0.1}, "b": {"probability": "high"}}}
-    assert faults(json.dumps(document, indent="\t"), "s.json")[0].startswith("s.json:7: event 'b', probability")
-    assert faults('{"events": {\n"a": {},\n"a": {}}}', "s.json")[0].startswith("s.json:3: the key 'a' is a dup")
+    assert faults(json.dumps(document, indent="\t"), "s.json")[0].startswith(
+        "s.json:7: event 'b', probability"
+    )
+    assert faults('{"events": {\n"a": {},\n"a": {}}}', "s.json")[0].startswith(
+        "s.json:3: the key 'a' is a dup"
+    )
     assert faults('{"events":\n{,}}', "s.json")[0].startswith("s.json:2: this is not valid JSON")
 
 
 def test_ids_are_read_as_written_and_numbers_as_numbers():
-    study = read("errors: {1e3: {caused_by: [NO, 010, 1.10]}}\nevents: {NO: {probability: 1e-3}, 010: , 1.10: }")
+    study = read(
+        "errors: {1e3: {caused_by: [NO, 010, 1.10]}}\nevents: {NO: {probability: 1e-3}, 010: , 1.10: }"
+    )
     assert study.nodes["1e3"].children == ["NO", "010", "1.10"]
     assert study.nodes["NO"].data == {"probability": 0.001}
     assert study.name == "s"
@@ -73,7 +79,10 @@ def test_rates_are_a_year(rate, yearly):
         ("gates: {a: {type: or, inputs: [b]}, b: {type: or, inputs: [a]}}", "a cycle: a -> b -> a."),
         ("events: {a: {depends_on: {event: a, level: low}}}", "depends on itself, in a cycle: a -> a."),
         ("events:\n  a: {}\n  a: {}", "s.yaml:3: the key 'a' is a duplicate: it is given on line 2"),
-        ("errors: {a: {}}\nevents: {a: {}}", "s.yaml:2: event 'a' and error 'a' (at s.yaml:1) have the same id"),
+        (
+            "errors: {a: {}}\nevents: {a: {}}",
+            "s.yaml:2: event 'a' and error 'a' (at s.yaml:1) have the same id",
+        ),
         ("gates: {g: {type: atleast, inputs: [a]}}\nevents: {a: }", "needs 'min'"),
         ("gates: {g: {type: atleast, min: 2, inputs: [a]}}\nevents: {a: }", "has only 1 inputs"),
         ("gates: {g: {type: or, min: 1, inputs: [a]}}\nevents: {a: }", "has no meaning for the type or"),
@@ -98,8 +107,14 @@ def test_rates_are_a_year(rate, yearly):
             "events: {a: }\nrecommendations:\n  r:\n    effects:\n      - {target: a, epc: 2, proportion: 0}",
             "s.yaml:5: recommendation 'r', effects[1].epc does not fit the target 'a'",
         ),
-        ("events: {a: }\nrecommendations: {r: {effects: {target: a, dependence: low}}}", "has no 'depends_on'"),
-        ("errors: {e: }\nrecommendations: {r: {effects: {target: e, factor: 0.5}}}", "no 'frequency' of its own"),
+        (
+            "events: {a: }\nrecommendations: {r: {effects: {target: a, dependence: low}}}",
+            "has no 'depends_on'",
+        ),
+        (
+            "errors: {e: }\nrecommendations: {r: {effects: {target: e, factor: 0.5}}}",
+            "no 'frequency' of its own",
+        ),
         ("recommendations: {r: {excludes: [r]}}", "excludes itself"),
         ("constraints: [{together: [r]}]", "'r', which is not defined"),
     ],
@@ -151,7 +166,9 @@ def test_any_id_and_own_data_come_back_whole(tmp_path_factory, id, extra, p):
         path = tmp_path_factory.getbasetemp() / f"any.{ending}"
         hra_graph.export(study, path)
         back = hra_graph.read(path).nodes[id].data
-        assert json.dumps(back, sort_keys=True) == json.dumps(events[id] | {"probability": p + 0.0}, sort_keys=True)
+        assert json.dumps(back, sort_keys=True) == json.dumps(
+            events[id] | {"probability": p + 0.0}, sort_keys=True
+        )
 
 
 def test_a_failed_export_keeps_the_old_file(examples):
@@ -161,7 +178,16 @@ def test_a_failed_export_keeps_the_old_file(examples):
 
     Path("out.yaml").write_text("the old file")
     outcome = subprocess.run(
-        [sys.executable, "-B", "-m", "hra_graph", "export", examples / "process-plant.yaml", "-o", "out.yaml"],
+        [
+            sys.executable,
+            "-B",
+            "-m",
+            "hra_graph",
+            "export",
+            examples / "process-plant.yaml",
+            "-o",
+            "out.yaml",
+        ],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)),
         capture_output=True,
         text=True,

@@ -23,7 +23,11 @@ def test_json_has_inf_as_text_and_null_for_unknown():
 
 def test_csv_keeps_every_digit_and_runs_no_formula():
     rows = list(csv.reader(io.StringIO(text.as_csv(RESULT))))
-    assert rows[:3] == [["id", "value", "path"], ["'=1+1", "inf", '["a", "b"]'], ["ñ 安全", "-0.1234567890123", "[]"]]
+    assert rows[:3] == [
+        ["id", "value", "path"],
+        ["'=1+1", "inf", '["a", "b"]'],
+        ["ñ 安全", "-0.1234567890123", "[]"],
+    ]
 
 
 def test_a_summary_alone_is_one_row_of_csv():

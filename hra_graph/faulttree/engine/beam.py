@@ -88,7 +88,9 @@ class Beam:
         for end in range(expanded, 0, -_SLICE):
             self._watch.tick(doing)
             part = sequence[max(0, end - _SLICE) : end]
-            table.count = run(2 * len(part), _reduce, table.nodes, table.buckets, table.count, pairs, slots, part)
+            table.count = run(
+                2 * len(part), _reduce, table.nodes, table.buckets, table.count, pairs, slots, part
+            )
         run(table.count - start, evaluate_nodes, table.nodes, self._chances, start, table.count, self._values)
         return pairs[6 + _F]
 
@@ -131,7 +133,15 @@ def _rank(values: Floats, mass: float, f: int, g: int, up: bool) -> int:
 
 @helper
 def _request(
-    nodes: Ints, heads: Ints, pairs: Ints, masses: Floats, slots: Ints, state: Ints, f: int, g: int, mass: float
+    nodes: Ints,
+    heads: Ints,
+    pairs: Ints,
+    masses: Floats,
+    slots: Ints,
+    state: Ints,
+    f: int,
+    g: int,
+    mass: float,
 ) -> int:
     """The branch that stands for ``f & g``, which this much more probability reaches."""
     f, g = min(f, g), max(f, g)

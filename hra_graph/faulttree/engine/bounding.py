@@ -109,7 +109,9 @@ class _Search:
                     return
             elif work > _LONG_RUN and _WIDENING * seconds > self._watch.seconds_left():
                 return
-            field = [order for *_, order in results[: max(1, len(field) // 2) if width > _FIRST_WIDTH else None]]
+            field = [
+                order for *_, order in results[: max(1, len(field) // 2) if width > _FIRST_WIDTH else None]
+            ]
             width *= _WIDENING
 
     def _tape(self, order: list[int]) -> Tape:

@@ -59,7 +59,9 @@ class Assembly:
         """The finished circuit of these edges."""
         # A top that is a bare variable gets a block too, so that no pass has to treat it apart.
         tops = [self._add_conjunction([top]) if 0 < top >> 1 <= self._variables else top for top in tops]
-        nodes, tests, blocks, monotone = map(memoryview, (self._nodes, self._tests, self._blocks, self._monotone))
+        nodes, tests, blocks, monotone = map(
+            memoryview, (self._nodes, self._tests, self._blocks, self._monotone)
+        )
         return Circuit(self._variables, nodes, tests, blocks, monotone, ints(tops))
 
     def add_module(self, logic: Logic, module: Module, edges: list[int]) -> None:

@@ -67,11 +67,15 @@ class _Module:
         run(size // 2, _renumber, family.nodes[3 * start : 3 * end], start, levels[0], local, self._nodes)
         whole, self._reach, rests = floats(size), floats(size), floats(len(levels))
         paths, self._only_node = ints(size), ints(len(levels))
-        self._chain = run(size, _sum_rests, self._nodes, self._p, whole, self._reach, paths, self._only_node, rests)
+        self._chain = run(
+            size, _sum_rests, self._nodes, self._p, whole, self._reach, paths, self._only_node, rests
+        )
         if not self._chain and size * len(levels) <= _MOST_NODES_TIMES_LEVELS:
             run(size * len(levels) // 3, _tighten_rests, self._nodes, self._p, whole, floats(size), rests)
         self.occurs = whole[-1], self._chain and not self._inexact
-        self.rests = [(min(1.0, x), self._chain and self._inexact <= {level}) for level, x in enumerate(rests)]
+        self.rests = [
+            (min(1.0, x), self._chain and self._inexact <= {level}) for level, x in enumerate(rests)
+        ]
 
     def make_exact(self, work: int, watch: Watch) -> int:
         """Replace bounds by exact values, the most important first. Returns how much of ``work`` that took."""
@@ -160,7 +164,9 @@ def _tighten_rests(nodes: Ints, p: Floats, whole: Floats, part: Floats, rests: F
         rests[wanted] = part[len(part) - 1]
 
 
-def _write_union(nodes: Ints, levels: int, wanted: int, whole: Ints, part: Ints, steps: Ints, length: int) -> int:
+def _write_union(
+    nodes: Ints, levels: int, wanted: int, whole: Ints, part: Ints, steps: Ints, length: int
+) -> int:
     """Append to a tape the rest of level ``wanted``, or the whole union for -1. Returns the new length."""
     for node in range(2, len(part)):
         level, high, low = nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]

@@ -22,7 +22,9 @@ def narrowed(shape: Shape, order: list[int], effort: int, seed: int, watch: Watc
     for spent in range(0, effort, _SLICE):
         watch.tick("choosing a variable order")
         work = min(_SLICE, effort - spent)
-        seed = run(work // 2, _search, starts, inputs, widths, best, *scratch, work // (len(inputs) + size), seed)
+        seed = run(
+            work // 2, _search, starts, inputs, widths, best, *scratch, work // (len(inputs) + size), seed
+        )
     return [shape.leaves[i] for i in best]
 
 

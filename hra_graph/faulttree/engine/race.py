@@ -41,7 +41,9 @@ def easy_run(logic: Logic, module: Module, edges: Sequence[int], memory: int) ->
     return runner if runner.builder.finished else None
 
 
-def race(logic: Logic, module: Module, edges: Sequence[int], watch: Watch, memory: int, most_work: float) -> Runner:
+def race(
+    logic: Logic, module: Module, edges: Sequence[int], watch: Watch, memory: int, most_work: float
+) -> Runner:
     """The first order to finish. Raises ``TooLarge`` past a limit, or once a budget passes ``most_work``."""
     shape = Shape(logic, module)
     candidates = orders(shape)
@@ -92,7 +94,9 @@ class _Field:
     def _advance(self, running: list[Runner], budget: int) -> None:
         leader = self.runners[0].builder
         share = 2 * leader.table.done / max(1, len(leader.tape.steps))
-        self._watch.tick(f"building the decision diagram: {share:.0%} of the gates, {leader.table.count:,} nodes")
+        self._watch.tick(
+            f"building the decision diagram: {share:.0%} of the gates, {leader.table.count:,} nodes"
+        )
         spare = (self._memory - sum(runner.builder.size for runner in self.runners)) // len(running)
 
         def advance(runner: Runner) -> bool:
