@@ -1,6 +1,7 @@
 """Builds a module's diagram in several variable orders at once, and keeps the first to finish.
 
-The budget doubles each round. All orders get a little of it, and those that came furthest get most. Budgets
+The budget doubles each round. All orders get an eighth of it, and the two that came furthest on that get all of
+it. An order that is stuck on one step goes to the back: cheap inputs often mean a huge gate above them. Budgets
 count work and not time, so the same order wins on every machine.
 """
 
@@ -21,8 +22,9 @@ EASY_WORK = 4000  # about what rewriting a small module costs
 EASY_WORK_PER_STEP = 12
 FIRST_BUDGET = 2**14
 _SLICE = 2**19
-_NARROWING_ROUNDS = (3, 5, 7, 9, 11)
-_NARROWING_PER_WORK = 12  # visits to an input that take as long as one unit of work
+_LAG = 3  # rounds by which the field is behind the two leaders
+_NARROWING_ROUNDS = (4, 5, 6, 7, 9, 11)
+_NARROWING_PER_WORK = 6  # visits to an input for each unit of the round's budget
 
 
 class Runner:
@@ -32,6 +34,12 @@ class Runner:
         self.order = order
         self.builder = Builder(write_tape(logic, module, order, edges))
         self.standings: list[tuple[int, int]] = []  # how far it came on each round's budget
+        self.was_narrowed = False
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the step under way has taken more work than all before it."""
+        return self.builder.work > max(4 * FIRST_BUDGET, 2 * self.builder.work_before_step)
 
 
 def easy_run(logic: Logic, module: Module, edges: Sequence[int], memory: int) -> Runner | None:
@@ -56,12 +64,15 @@ def race(
         entrants = list(islice(candidates, 2))
         if round_ in _NARROWING_ROUNDS and not field.crowded:
             narrow = partial(narrowed, shape, effort=_NARROWING_PER_WORK * budget, seed=round_, watch=watch)
-            entrants += in_threads(narrow, [runner.order for runner in field.runners[:2]])
+            parents = [runner for runner in field.runners if not runner.was_narrowed][:2]
+            for runner in parents:
+                runner.was_narrowed = True
+            entrants += in_threads(narrow, [runner.order for runner in parents])
         for order in entrants:
             if order not in tried and not field.crowded:
                 tried.append(order)
                 field.runners.append(Runner(logic, module, order, edges))
-        for places, lag in ((len(field.runners), 4), (4, 2), (2, 0)):
+        for places, lag in ((len(field.runners), _LAG), (2, 0)):
             if winner := field.heat(places, max(0, round_ - lag)):
                 return winner
     raise TooLarge("the work limit was passed")
@@ -88,7 +99,7 @@ class _Field:
             for runner in self.runners[:places]:
                 if len(runner.standings) == stage:
                     runner.standings.append((-runner.builder.table.done, runner.builder.work_before_step))
-        self.runners[:places] = sorted(self.runners[:places], key=lambda runner: runner.standings[round_])
+        self.runners[:places] = sorted(self.runners[:places], key=lambda r: (r.stuck, r.standings[round_]))
         return None
 
     def _advance(self, running: list[Runner], budget: int) -> None:
