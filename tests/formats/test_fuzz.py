@@ -16,47 +16,15 @@ from hypothesis import strategies as st
 import hra_graph
 from hra_graph import InputError
 from hra_graph.model.schema import NODES, SETTINGS
-from support.sheets import DATA, repacked
+from support.sheets import DATA, padded_csv, repacked
 
 LENGTH = int(os.environ.get("HRA_FUZZ", "1"))
 EXAMPLES = Path(hra_graph.__file__).parent / "examples"
 STUDIES = ("tank", "tea", "heart", "valves", "operators", "bus", "fmea", "process-plant")
 PIECES = [
-    *(
-        b"",
-        b" ",
-        b"\n",
-        b"\t",
-        b"\x00",
-        b"\xff",
-        b'"',
-        b"'",
-        b",",
-        b";",
-        b":",
-        b"-",
-        b"[",
-        b"]",
-        b"{",
-        b"}",
-        b"<",
-        b">",
-    ),
-    *(
-        b"&a",
-        b"*a",
-        b"!!x",
-        b"&#0;",
-        b"\\ud800",
-        b"0",
-        b"1",
-        b"-1",
-        b"1e308",
-        b"1e-320",
-        b"1e999",
-        b"nan",
-        b"9" * 5000,
-    ),
+    *(b"", *(bytes([byte]) for byte in b" \n\t\x00\xff\"',;:-[]{}<>")),
+    *rb"&a *a !!x &#0; \ud800 0 1 -1 1e308 1e-320 1e999 nan".split(),
+    b"9" * 5000,
     *(b"null", b"true", b"1.000", b"1,5", b"A", b"Total", b"Severity", b"Node 1:", b"7:30%", "²٣é".encode()),
 ]
 VALUES = [0, 1, 2, -1, 0.5, 1e-320, 1e-17, 1 - 1e-16, 1e18, 1e308, None, True, "", "x", "unknown", [], {}]
@@ -143,6 +111,29 @@ def test_damaged_study_files(ending):
 def test_damaged_tables():
     samples = [file.read_bytes() for file in sorted(DATA.glob("[wt][oa]*/*.csv"))]
     fuzz(200, lambda draw: saved("file.csv", damaged(draw.choice(samples), draw)))
+
+
+def test_worksheets_with_cells_rows_and_columns_out_of_place():
+    texts = (file.read_text(encoding="utf-8") for file in sorted(DATA.glob("worksheets/forms/*.txt")))
+    forms = [
+        re.sub(r"(?m)^> .*\n", "", form) for text in texts for form in re.split(r"(?m)^== .*\n", text)[1:]
+    ]
+
+    def attempt(draw):
+        rows = [line.split("|") for line in draw.choice(forms).strip("\n").split("\n")]
+        strangers = re.split("[|\n]", draw.choice(forms))
+        for _ in range(draw.choice((1, 2, 4, 12))):
+            row, change = draw.choice(rows), draw.random()
+            column = draw.randrange(len(row))
+            if change < 0.7:
+                row[column] = draw.choice(("", "0", "?", "=A1", '"', "1¶2", *draw.choices(strangers, k=4)))
+            elif change < 0.9:
+                rows.insert(draw.randrange(len(rows) + 1), draw.choice(([""], [*row], row[: column + 1])))
+            else:
+                rows = [[*own[:column], *own[column + 1 :]] or [""] for own in rows]
+        return padded_csv([[cell.replace("¶", "\n") for cell in row] for row in rows])
+
+    fuzz(300, attempt)
 
 
 def test_damaged_workbooks():

@@ -1,6 +1,7 @@
 """Small tables and workbooks for tests, written without the product's own writer."""
 
 import zipfile
+from csv import writer
 from datetime import date
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -68,6 +69,14 @@ def ods(rows, name="sheet.ods", more=""):
 def csv(text, name="sheet.csv", encoding="utf-8"):
     """A text file, with its line ends as given."""
     Path(name).write_bytes(text.encode(encoding))
+    return Path(name)
+
+
+def padded_csv(rows, name="sheet.csv"):
+    """Rows of texts as a spreadsheet saves them, all of one length."""
+    width = max(map(len, rows))
+    with Path(name).open("w", newline="", encoding="utf-8") as file:
+        writer(file).writerows(row + [""] * (width - len(row)) for row in rows)
     return Path(name)
 
 

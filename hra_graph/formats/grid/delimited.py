@@ -19,6 +19,8 @@ from hra_graph.model.table import Cell, Source
 _SEPARATORS = "\t;|,"
 _EXCELS_HINT = re.compile(r'"?sep=([^\w\s"]|\t)"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"\A\s*```\w*|```\Z")
+# Tables between bars are Markdown's.
+_BOLD = re.compile(r"\*\*([^*|\n]+)\*\*")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|meta)", re.IGNORECASE)
 
 
@@ -34,6 +36,8 @@ def read_delimited(content: bytes, path: Path, options: ReadOptions) -> Grid:
     separator = hint[1] if hint else max(_SEPARATORS, key=lambda mark: _regularity(text[: 2**16], mark))
     if text.count(separator) + max(map(text.count, "\r\n")) > most_cells(options):
         raise too_many_cells(path, options)
+    if separator == "|":
+        text = _BOLD.sub(r"\1", text)
     grid = Grid(Source(str(path), None, separator), [], [], warnings=warnings)
     lines = io.StringIO(text, newline="").readlines()
     reader, start = _reader(lines, separator), 0

@@ -1,16 +1,17 @@
-"""Which column of a worksheet holds which field."""
+"""Which column of a worksheet holds which field: what --map says, and the best of the claims."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from math import prod
 
-from hra_graph.formats.worksheet.grades import LADDERS, grade_in, is_numbered, is_unrated
+from hra_graph.formats.worksheet.claims import SAMPLE, Claims, is_empty
+from hra_graph.formats.worksheet.grades import grade_in
 from hra_graph.formats.worksheet.header import Heading
 from hra_graph.formats.worksheet.texts import one_line
 from hra_graph.model.faults import InputError, some, suggest
-from hra_graph.model.ratings import FACTORS
-from hra_graph.model.table import Cell, Table, folded, is_missing, letters, numeral_in
+from hra_graph.model.ratings import FACTORS, HIGHEST, LOWEST
+from hra_graph.model.table import Cell, Table, folded, letters
 
 FIELDS = (
     *("id", "step", "parameter", "guideword", "error", "effect", "cause", "expert"),
@@ -19,9 +20,7 @@ FIELDS = (
 # These may have several columns. The worst severity counts, and all of the others.
 _ALL_COUNT = ("step", "cause", "action")
 _SEVERAL = (*_ALL_COUNT, "severity", "dimensions")
-_CODE = re.compile(r"[\W\d]*|\w{0,3}[\W\d]*\d[\W\d]*\w?")
-_YES_OR_NO = ("y", "n", "x", "yes", "no", "si", "true", "false")
-_SAMPLE = 2000
+_ABOUT = re.compile(r"(cause|action|recommendation|mitigation)[ _]", re.IGNORECASE)
 
 
 @dataclass
@@ -79,94 +78,19 @@ def mapped_columns(
     return columns
 
 
-def mostly(table: Table, column: int, test: Callable[[Cell], object]) -> bool:
-    """Whether half or more of a column's values pass a test. An empty column does not."""
-    values = [row[column] for row in table.rows[:_SAMPLE] if not is_unrated(row[column])]
-    return bool(values) and 2 * sum(bool(test(value)) for value in values) >= len(values)
-
-
-def is_empty(table: Table, column: int) -> bool:
-    """Whether a column has no value."""
-    return all(is_missing(row[column]) for row in table.rows)
-
-
-def _is_tick(cell: Cell) -> bool:
-    return folded(str(cell)) in _YES_OR_NO
-
-
-def _is_prose(cell: Cell) -> bool:
-    return isinstance(cell, str) and (len(cell) > 30 or not _CODE.fullmatch(cell))
-
-
-def claims(table: Table, headings: Sequence[Heading], taken: Iterable[int]) -> dict[str, dict[int, int]]:
-    """For each field, the columns whose heading and cells both fit it, each with a rank: the least wins."""
-    found: dict[str, dict[int, int]] = {}
-    for column in sorted(set(range(len(headings))) - set(taken)):
-        name, tier = _claim(table, column, headings[column])
-        loose = not headings[column].meaning.exact and name not in _ALL_COUNT
-        found.setdefault(name, {})[column] = 2 * tier + loose
-    return found
-
-
-def _claim(table: Table, column: int, heading: Heading) -> tuple[str, int]:
-    """A column's field and tier by its heading, put right by what its cells hold."""
-    name, tier, _ = heading.meaning
-    title, holds = folded(heading.name), partial(mostly, table, column)
-    if title == "id":
-        return "id", 0
-    if name == "vague" and title in ("name", "nombre", "description", "descripcion"):
-        return "error", 4
-    if name in ("vague", "other", "ref", "control"):
-        return name, tier
-    few = len({row[column] for row in table.rows[:_SAMPLE]}) <= 15
-    graded = few and holds(lambda cell: grade_in(cell).token)
-    if (
-        name in (*FACTORS, "action")
-        and all(_is_tick(c) or is_missing(c) for c in table.cells(column))
-        and holds(_is_tick)
-    ):
-        return "other", 0
-    if name in FACTORS and not holds(is_numbered):
-        if graded or is_empty(table, column):
-            return name, tier + 10
-        return ("control", 0) if name == "detection" and holds(_is_prose) else (name, tier + 20)
-    if name == "effect" and holds(lambda cell: numeral_in(cell) or _is_a_severity(cell)):
-        return "severity", 2 if holds(is_numbered) else 12
-    if (
-        name == "rpn"
-        and tier
-        and holds(_is_prose)
-        and not holds(lambda cell: is_numbered(cell) or _is_a_severity(cell))
-    ):
-        return "error", 5
-    if name in ("step", "error", "cause", "action") and not holds(_is_prose):
-        # An "Item" of 1, 2, 3 counts the rows, and a "Recommendation" of 1, 2, 3 points to another list.
-        counts = holds(numeral_in) and name in ("cause", "action")
-        return "ref" if counts or title.startswith("item") else name, tier + 5
-    return name, tier
-
-
-def _is_a_severity(cell: Cell) -> bool:
-    grade = grade_in(cell)
-    return any(word in ladder for word in (grade.token, grade.words) for ladder in LADDERS["severity"])
-
-
 def assign(
-    table: Table,
-    headings: Sequence[Heading],
-    claimed: Mapping[str, Mapping[int, int]],
-    mapped: Mapping[str, list[int]],
+    table: Table, headings: Sequence[Heading], claimed: Claims, mapped: Mapping[str, list[int]]
 ) -> Columns:
     """Settle the claims. Raises `InputError` where two columns have an equal claim and differ."""
     columns, faults = Columns(), []
     for name in FIELDS:
-        rivals = dict(claimed.get(name, {}))
         if name in mapped:
             columns.of[name] = mapped[name]
             continue
+        rivals = dict(claimed.get(name, {}))
         if name in (*FACTORS, "rpn"):
             rivals = _before_action(table, headings, rivals, claimed, columns)
-        best = [column for column, tier in rivals.items() if tier == min(rivals.values())]
+        best = _likeliest(name, rivals, headings, claimed)
         if name == "severity" and len(harms := [c for c in rivals if "harmed" in headings[c].marks]) > 1:
             # A column that sums up the kinds of harm is better than our own summing up.
             if overall := [column for column in best if column not in harms]:
@@ -175,7 +99,7 @@ def assign(
                 columns.of[name] = harms
                 columns.remarks.append("A row's worst severity counts.")
                 continue
-        if name not in _ALL_COUNT:
+        if name not in _ALL_COUNT and not (name == "cost" and _alternate(columns.of["action"], best)):
             best = [column for column in best if not is_empty(table, column)] or best
             differ = any(table.cells(column) != table.cells(best[0]) for column in best[1:])
             if differ and name not in ("effect", "rpn", "parameter", "guideword"):
@@ -186,16 +110,55 @@ def assign(
         raise InputError(*faults)
     if not columns.of["error"] and not columns.of["guideword"]:
         columns.of["error"] = columns.of["id"]
+    _complete_by_rpn(table, columns, mapped)
     columns.remarks = list(dict.fromkeys(columns.remarks))
     return columns
 
 
+def _likeliest(
+    name: str, rivals: Mapping[int, int], headings: Sequence[Heading], claimed: Claims
+) -> list[int]:
+    best = [column for column, rank in rivals.items() if rank == min(rivals.values())]
+    if name == "step":
+        # An "Area" or a "Task" among the actions' columns says who must do what.
+        start = min(claimed.get("error", ()), default=0)
+        return [column for column in best if column < start] or best
+    if name in ("cause", "action"):
+        # "Action dept" tells something about the action, where "Interim action" is one.
+        about = [c for c in best if not headings[c].meaning.exact and _ABOUT.match(headings[c].name)]
+        best = [column for column in best if column not in about] or best
+    # Beside a recommended action, other actions and mitigations are in place already.
+    mark = "proposed" if name == "action" else "agreed" if name in FACTORS else None
+    return [column for column in best if mark in headings[column].marks] or best
+
+
+def _alternate(actions: Sequence[int], costs: Sequence[int]) -> bool:
+    """Whether each of several actions is followed by its own cost."""
+    in_turn = [column for pair in zip(actions, costs, strict=False) for column in pair]
+    return len(actions) == len(costs) > 1 and in_turn == sorted(in_turn)
+
+
+def _complete_by_rpn(table: Table, columns: Columns, mapped: Mapping[str, list[int]]) -> None:
+    """Give the one factor that no heading names to the column that makes the sheet's own RPN come out."""
+    of, rpn = columns.of, columns.one("rpn")
+    lacking = [factor for factor in FACTORS if not of[factor]]
+    if rpn is None or len(lacking) != 1 or lacking[0] in mapped:
+        return
+    known = [of[factor][0] for factor in FACTORS if of[factor]]
+    rows = [[grade_in(cell).number or 0 for cell in row] for row in table.rows[:200]]
+    needs = [(row, row[rpn] / part) for row in rows if row[rpn] and (part := prod(row[c] for c in known))]
+    needs = [(row, need) for row, need in needs if need != 1]
+    taken = {column for found in of.values() for column in found}
+    for column in sorted(set(range(len(table.columns))) - taken):
+        fits = sum(LOWEST <= row[column] <= HIGHEST and abs(row[column] - need) < 0.01 for row, need in needs)
+        if fits > 1 and 4 * fits >= 3 * len(needs):
+            of[lacking[0]] = [column]
+            columns.remarks.append(f"Only with that {lacking[0]} does '{table.columns[rpn]}' come out.")
+            return
+
+
 def _before_action(
-    table: Table,
-    headings: Sequence[Heading],
-    rivals: dict[int, int],
-    claimed: Mapping[str, Mapping[int, int]],
-    columns: Columns,
+    table: Table, headings: Sequence[Heading], rivals: dict[int, int], claimed: Claims, columns: Columns
 ) -> dict[int, int]:
     """The claims of a rating, without the columns that rate it again after action."""
     remark = "The ratings before action count."
@@ -213,17 +176,25 @@ def _before_action(
     twice = sum(len(found) > 1 for found in sets) > 1
     dividers = [*claimed.get("action", ()), *(claimed.get("control", ()) if twice else ())]
     divider = min((c for c in dividers if c > first_set_ends), default=len(headings))
-    first, second = [c for c in early if c < divider], [c for c in early if c > divider]
-    if first and second and not _is_worse(table, second[0], min(first, key=rivals.__getitem__)):
+    first = [column for column in early if column < divider]
+    if 0 < len(first) < len(early) and not _rises(table, sets, divider):
         columns.remarks.append(remark)
         early = first
     return {column: rivals[column] for column in early}
 
 
-def _is_worse(table: Table, later: int, earlier: int) -> bool:
-    """Whether a column's ratings are mostly above another's, as those after an action are not."""
-    pairs = [(grade_in(row[later]).number, grade_in(row[earlier]).number) for row in table.rows[:_SAMPLE]]
-    return sum((a > b) - (a < b) for a, b in pairs if a is not None and b is not None) > 0
+def _rises(table: Table, sets: Iterable[Mapping[int, int]], divider: int) -> bool:
+    """Whether the ratings past a column are mostly above those before it, as those after action are not."""
+    balance = 0
+    for ranks in sets:
+        sides = [c for c in ranks if c < divider], [c for c in ranks if c > divider]
+        if all(sides):
+            earlier, later = (min(side, key=ranks.__getitem__) for side in sides)
+            pairs = (
+                (grade_in(row[later]).number, grade_in(row[earlier]).number) for row in table.rows[:SAMPLE]
+            )
+            balance += sum((a > b) - (a < b) for a, b in pairs if a is not None and b is not None)
+    return balance > 0
 
 
 def _rivalry(table: Table, headings: Sequence[Heading], name: str, rivals: Sequence[int]) -> str:

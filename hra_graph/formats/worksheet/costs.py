@@ -13,6 +13,7 @@ _CURRENCY = re.compile(
     re.IGNORECASE,
 )
 _NAMES = {"€": "EUR", "EURO": "EUR", "£": "GBP", "₹": "INR", "DOLLAR": "$", "DOLAR": "$", "PESO": "$"}
+_SIZES = {"k": r"(?i)thousand|\bmiles\b|(?<![0-9])(1[,.]?)?000", "M": r"(?i)mill[io]"}
 _FREE = ("free", "no cost", "zero", "gratis", "sin coste", "sin costo")
 
 
@@ -28,7 +29,9 @@ def _currency(text: str) -> tuple[str, str]:
 
 def read_costs(table: Table, column: int, draft: Draft) -> list[float | None]:
     """Each row's cost, or None with a warning where a cell holds no amount. Sets the study's currency."""
-    multiple, currency = _currency(table.columns[column].replace("_", " "))
+    title = table.columns[column].replace("_", " ")
+    multiple, currency = _currency(title)
+    multiple = multiple or next((size for size, words in _SIZES.items() if re.search(words, title)), "")
     numerals = table.numerals(column, money=True)
     named = {_currency(numeral.unit)[1] for numeral in numerals if numeral} | {currency}
     named.discard("")
@@ -43,6 +46,8 @@ def read_costs(table: Table, column: int, draft: Draft) -> list[float | None]:
         )
     elif named:
         draft.agree("currency", multiple + named.pop(), table)
+    elif multiple:
+        draft.warnings.append(f"{table.source}: the costs stay in the unit of '{title}', as must a budget.")
     costs: list[float | None] = []
     doubts = []
     for row, (cell, numeral) in enumerate(zip(table.cells(column), numerals, strict=True)):

@@ -1,17 +1,22 @@
 """The rows of FMEA and HAZOP worksheets, and of experts' ratings, as errors, causes and recommendations."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from hra_graph.formats.worksheet.columns import Columns, assign, is_empty
+from hra_graph.formats.grid import Grid
+from hra_graph.formats.worksheet.claims import is_empty, is_prose
+from hra_graph.formats.worksheet.columns import Columns, assign
 from hra_graph.formats.worksheet.costs import read_costs
 from hra_graph.formats.worksheet.draft import Draft, counted, own_value
 from hra_graph.formats.worksheet.ids import choose_ids
+from hra_graph.formats.worksheet.other_rows import drop_other_rows
 from hra_graph.formats.worksheet.rated import Rater, Ratings
-from hra_graph.formats.worksheet.rows import Entry, drop_other_rows, entries
+from hra_graph.formats.worksheet.rows import Entry, entries
 from hra_graph.formats.worksheet.sheet import Sheet
 from hra_graph.formats.worksheet.texts import items_in, same
+from hra_graph.formats.worksheet.vocabulary import UNKNOWN
 from hra_graph.model.faults import InputError
 from hra_graph.model.fields import shown
 from hra_graph.model.ratings import FACTORS
@@ -92,27 +97,21 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, a
             f"{table.source.place(table.header_line)}: no row under this header names an error. Add some."
         )
     table.witnesses = [column for name in (*FACTORS, "rpn", "cost") for column in of[name]]
-    rater = Rater(table, columns, given, sheet.legends)
+    rater = Rater(table, columns, given, [*sheet.legends, _under(sheet.grid, table.lines[-1])])
     ratings = [rater.rate(entry) if entry.rates else None for entry in rows]
     priced = bool(of["cost"] and of["action"])
-    costs = read_costs(table, of["cost"][0], draft) if priced else [None] * len(table.rows)
+    costs = {column: read_costs(table, column, draft) for column in of["cost"] if priced}
+    # The columns of actions that each column of costs is for.
+    pricing: list[tuple[list[int], int | None]] = [(of["action"], next(iter(costs), None))]
+    if len(costs) > 1:
+        pricing = [([action], cost) for action, cost in zip(of["action"], costs, strict=True)]
     kept = _columns_to_keep(table, columns, rater, priced)
     # A table of ratings alone is one of the plain tables: its names are its ids, and it has no gaps.
     plain = not any(of[name] for name in ("step", "guideword", "effect", "cause", "action", "rpn"))
     lists, idle_costs = [], []
     for entry, rating in zip(rows, ratings, strict=True):
-        causes, actions = (
-            [item for c in of[name] for item in items_in(entry.cells[c])] for name in ("cause", "action")
-        )
-        cost = costs[entry.row]
-        if cost is not None and len(actions) > 1:
-            # Nothing says how one cost divides.
-            actions = ["; ".join(actions)]
-        elif cost and not actions:
-            idle_costs.append(
-                f"{table.place(entry.row, of['cost'][0])}: this cost has no action, so it is left out."
-            )
-        if len(causes) > len(of["cause"]) or len(actions) > len(of["action"]):
+        causes = _items(entry, of["cause"])
+        if len(causes) > len(of["cause"]):
             lists.append(table.lines[entry.row])
         if rating is not None and (expert := columns.text(entry.cells, "expert")):
             rating = {"expert": expert, **rating}
@@ -121,13 +120,25 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, a
             error.ids.add(id)
         for column in kept:
             error.extra.setdefault(table.columns[column], []).append(entry.cells[column])
-        for action in actions:
-            fix = found.add_fix(action, entry.key)
-            if cost is not None and cost not in fix.costs:
-                fix.costs[cost] = table.place(entry.row, of["cost"][0])
+        for action_columns, cost_column in pricing:
+            actions = _items(entry, action_columns)
+            cost = None if cost_column is None else costs[cost_column][entry.row]
+            if cost is not None and len(actions) > 1:
+                # Nothing says how one cost divides.
+                actions = ["; ".join(actions)]
+            elif cost and not actions:
+                place = table.place(entry.row, cost_column)
+                idle_costs.append(f"{place}: this cost has no action, so it is left out.")
+            if len(actions) > len(action_columns):
+                lists.append(table.lines[entry.row])
+            for fix in (found.add_fix(action, entry.key) for action in actions):
+                if cost is not None and cost not in fix.costs:
+                    fix.costs[cost] = table.place(entry.row, cost_column)
 
     rater.report(draft, strict=plain)
     draft.warn_of(idle_costs)
+    if not (of["step"] or sections or plain):
+        draft.warnings += _unnamed_steps(sheet, columns, rows)
     made = [now - then for now, then in zip(found.counts(), before, strict=True)]
     draft.warnings[start:start] = [
         f"{table.source.place(table.header_line)}: read as a worksheet. {columns.describe(table, kept)}",
@@ -136,9 +147,35 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, a
     ]
 
 
+def _items(entry: Entry, columns: Sequence[int]) -> list[str]:
+    return [item for column in columns for item in items_in(entry.cells[column])]
+
+
+def _under(grid: Grid, line: int) -> Grid:
+    start = bisect_right(grid.lines, line)
+    return Grid(grid.source, grid.rows[start:], grid.lines[start:])
+
+
+def _unnamed_steps(sheet: Sheet, columns: Columns, rows: Sequence[Entry]) -> list[str]:
+    """A warning if rows were joined into one error that an unknown column before its name tells apart."""
+    for column in range(columns.one("error") or 0):
+        if sheet.headings[column].meaning != UNKNOWN:
+            continue
+        seen: dict[Key, Cell] = {}
+        for entry in rows:
+            if is_prose(cell := entry.cells[column]) and seen.setdefault(entry.key, cell) != cell:
+                return [
+                    f"{sheet.table.place(entry.row)}: {shown(entry.name)} is taken as one error, though its "
+                    f"rows differ in '{sheet.table.columns[column]}'. If that column holds the step, say "
+                    f"--map step={sheet.table.source.column(column)}."
+                ]
+    return []
+
+
 def _account(table: Table, rows: Sequence[Entry], made: Sequence[int], lists: Sequence[int]) -> str:
     errors, causes, fixes = map(counted, made, ("error", "cause", "recommendation"))
-    sentences = [f"{table.source}: {counted(len(rows), 'row')} gave {errors}, {causes} and {fixes}."]
+    count = counted(len({entry.row for entry in rows}), "row")
+    sentences = [f"{table.source}: {count} gave {errors}, {causes} and {fixes}."]
     if unnamed := [table.lines[entry.row] for entry in rows if entry.as_above]:
         sentences.append(f"The error is that of the row above in {table.source.spans(unnamed)}.")
     if lists:
@@ -188,8 +225,7 @@ def _write(found: _Found, draft: Draft) -> None:
             (one, there), (other, here) = list(fix.costs.items())[:2]
             conflicts.append(
                 f"{here}: {shown(fix.name)} costs {other:g} here and {one:g} at {there}, "
-                "so its cost is unknown. "
-                "Give one cost, or word the two actions differently."
+                "so its cost is unknown. Give one cost, or word the two actions differently."
             )
         node["effects"] = [{"target": error_ids[key]} for key in fix.targets]
         draft.section("recommendations")[fix_ids[text]] = node

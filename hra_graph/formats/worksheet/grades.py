@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from hra_graph.model.ratings import HIGHEST, LOWEST
 from hra_graph.model.table import Cell, folded, is_missing, numeral_in
 
 # Scales in words, mildest first, with the words for one grade joined by "/".
@@ -32,7 +33,12 @@ _LADDERS = {
         "remote/remota/remoto, uncommon/infrecuente/inusual, occasional/ocasional, frequent/frecuente",
         "remote, rare, occasional/sometimes, often, always",
     ),
-    "detection": _SIZES,
+    "detection": (
+        *_SIZES,
+        "easy/facil, medium/moderate/media/medio/moderada, hard/difficult/dificil",
+        "very easy/muy facil, easy/facil, medium/moderate/media/medio/moderada, hard/difficult/dificil, "
+        "very hard/very difficult/impossible/muy dificil/imposible",
+    ),
 }
 LADDERS = {
     factor: [
@@ -44,7 +50,7 @@ LADDERS = {
 _WORDS = {word for ladders in LADDERS.values() for ladder in ladders for word in ladder if len(word) > 2}
 
 _NUMBER = r"(?P<number>[0-9]{1,2}(?:[.,][0-9]{1,2})?)"
-_PREFIX = r"(?:(?:[a-z]|sev|occ|det) ?[-=]? ?)?"
+_PREFIX = r"(?:(?:[a-z]|sev|occ|det|level|nivel|cat|category|class) ?[-=]? ?)?"
 _LABELLED = (
     re.compile(rf"{_PREFIX}{_NUMBER}(?: ?[-–—:=(.)] ?(?P<words>[^0-9].*)| [-–=] .*[a-z].*)?"),
     re.compile(rf"(?P<words>[^\W\d][^0-9]*?) ?(?:[-–—:=] ?|\(){_NUMBER}\)?"),
@@ -53,6 +59,10 @@ _BESIDE_A_WORD = (re.compile(rf"[a-z]?{_NUMBER} (?P<words>.+)"), re.compile(rf"(
 _LETTERED = re.compile(r"(?P<letter>[a-z]|[ivx]{2,4})(?: ?[-–—:=(.)] ?(?P<words>.*))?")
 # A spreadsheet turns 4-5 into 4-May.
 _MONTH = re.compile(r"(jan|ene|feb|mar|apr|abr|may|jun|jul|aug|ago|sept?|oct|nov|dec|dic)\b")
+# LAH-1 is an instrument.
+_TAG = re.compile(r"(?!sev|occ|det)[a-z]{2,}-[0-9]+")
+# A footnote's star, or "out of ten".
+_ADORNED = re.compile(r"(?<=[0-9])(\*+| ?/ ?10| out of 10)$")
 _UNRATED = ("", "tbd", "tbc", "unknown", "pending", "desconocido", "desconocida", "pendiente")
 
 
@@ -74,6 +84,18 @@ def is_numbered(cell: Cell) -> bool:
     return grade_in(cell).number is not None or is_belief(cell)
 
 
+def is_a_known_grade(cell: Cell) -> bool:
+    """Whether a cell holds a letter, or a word of one of the scales in words."""
+    token = grade_in(cell).token
+    return token in _WORDS or 0 < len(token) < 3 or token == "iii"
+
+
+def is_off_scale(cell: Cell) -> bool:
+    """Whether a cell holds a number that is no rating, as a probability or a rate is."""
+    number = grade_in(cell).number
+    return bool(number) and not LOWEST <= (number or 0) <= HIGHEST
+
+
 def is_unrated(cell: Cell) -> bool:
     """Whether a cell says that there is no rating yet."""
     return isinstance(cell, str) and (is_missing(cell) or (cell[0] != "#" and folded(cell) in _UNRATED))
@@ -86,7 +108,7 @@ def grade_in(cell: Cell) -> Grade:
     >>> grade_in("S2 - minor").number, grade_in("4-May").number, grade_in("B (rare)").token
     (2.0, None, 'b')
     """
-    numeral = numeral_in(cell)
+    numeral = numeral_in(_ADORNED.sub("", cell) if isinstance(cell, str) else cell)
     if numeral and not numeral.unit:
         return Grade(numeral.value)
     text = " ".join(str(cell).lower().split())
@@ -95,9 +117,8 @@ def grade_in(cell: Cell) -> Grade:
     for pattern in (*_LABELLED, *_BESIDE_A_WORD):
         if found := pattern.fullmatch(text):
             words = folded(found["words"] or "")
-            if words in _WORDS or (
-                pattern in _LABELLED and not _MONTH.match(words) and not words[:1].isdigit()
-            ):
+            doubtful = _MONTH.match(words) or words[:1].isdigit() or _TAG.fullmatch(text)
+            if words in _WORDS or (pattern in _LABELLED and not doubtful):
                 return Grade(float(found["number"].replace(",", ".")), "", words)
     if found := _LETTERED.fullmatch(text):
         return Grade(None, found["letter"], folded(found["words"] or ""))

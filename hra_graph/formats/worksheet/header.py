@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from hra_graph.formats.grid import Grid
 from hra_graph.formats.table import HEADER_DEPTH, heading, likeliest_header
 from hra_graph.formats.worksheet.vocabulary import VAGUE, Meaning, marks, meaning
+from hra_graph.model.faults import InputError
 from hra_graph.model.ratings import FACTORS
 from hra_graph.model.table import Cell, folded, numeral_in
 
@@ -29,15 +30,23 @@ class Heading:
         if own.field in ("detection", "other") and group.field in ("control", "action") and group.exact:
             # Under "Current controls", "Detection" holds words. The cells tell if it holds ratings after all.
             return own._replace(tier=own.tier + 1)
-        if group.exact and (own is VAGUE or (group.field in FACTORS and not own.exact)):
+        a_part = group.field in FACTORS and (not own.exact or len(self.name) == 1 or self.is_a_harm)
+        if group.exact and (own is VAGUE or a_part):
             return group
         return own
+
+    @property
+    def is_a_harm(self) -> bool:
+        """Whether it is one kind of harm under "Severity", by its initial: P for people, E, A, R."""
+        named = len(self.name) == 1 or meaning(self.name).field == "cost"
+        return named and bool(self.groups) and meaning(self.groups[0]) == Meaning("severity")
 
     @property
     def marks(self) -> frozenset[str]:
         """Whether it is about the time before or after action, and the like. The nearest word counts."""
         said = [marks(text) for text in (self.name, *self.groups)]
-        return next((found for found in said if found & {"before", "after"}), frozenset()) | said[0]
+        timed = next((found for found in said if found & {"before", "after"}), frozenset())
+        return timed | said[0] | ({"harmed"} if self.is_a_harm else set())
 
 
 def fields_named(row: Sequence[Cell]) -> set[str]:
@@ -55,6 +64,12 @@ def find_header(grid: Grid, mapped: Collection[str]) -> tuple[range, list[Headin
         else 0
         for row in grid.rows[:HEADER_DEPTH]
     ]
+    down = fields_named([next(filter(None, row), "") for row in grid.rows[:HEADER_DEPTH]])
+    if max(scores) < 3 and len(down) > 3 and {"error", "severity"} <= down:
+        raise InputError(
+            f"{grid.source}: the headings run down the side. Turn the table, so that they stand in a row "
+            "with one row for each failure mode under it (in a spreadsheet: copy, paste special, transpose)."
+        )
     anchor = scores.index(max(scores)) if max(scores) >= 3 else likeliest_header(grid)
     if anchor is None:
         return None
@@ -95,15 +110,32 @@ def _is_subheader(grid: Grid, index: int) -> bool:
     known = sum(meaning(row[i]).exact or meaning(row[i]) is VAGUE for i in filled)
     # Cells of the header that reach down past this row show that it is still the header.
     spanned = any(first < grid.lines[index] <= last for first, _, last, _ in grid.merged)
-    return spanned or (in_a_group and 2 * known > len(filled))
+    explains = [i for i in filled if meaning(above[i]).exact and len(row[i].split()) > 5]
+    if 2 * len(explains) > len(filled):
+        return False
+    # Names of people or of kinds of harm are unknown words, but they name no error and stand over numbers.
+    below = grid.rows[index + 1] if index + 1 < len(grid.rows) else []
+    over_numbers = any(not above[i] and i < len(below) and numeral_in(heading(below[i])) for i in filled)
+    names_no_error = all(meaning(above[i]).field != "error" for i in filled)
+    return spanned or (in_a_group and 2 * known > len(filled)) or (over_numbers and names_no_error)
 
 
 def _is_groups(grid: Grid, index: int, bottom: int) -> bool:
     row = [name for name in map(heading, grid.rows[index]) if name]
-    is_title = len(row) == 1 and heading(grid.rows[index][0]) != ""
+    is_title = len(row) == 1 and _is_a_title(grid, index, row[0])
     is_form = any(re.search(r":( |$)", name) and not re.match(r"(?i)step|paso", name) for name in row)
     return grid.lines[bottom] - grid.lines[index] == bottom - index and not (
         is_title or is_form or _numbers(row)
+    )
+
+
+def _is_a_title(grid: Grid, index: int, text: str) -> bool:
+    """Whether a row's one text stands over the whole table, and not over a group of its columns."""
+    start = list(map(heading, grid.rows[index])).index(text)
+    said = meaning(text)
+    names_a_field = said.exact and said.field not in _NO_FIELD and len(text.split()) < 4
+    return not start or (
+        not names_a_field and bool(fields_named(grid.rows[index + 1][start:]) & {"error", "cause"})
     )
 
 

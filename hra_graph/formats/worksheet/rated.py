@@ -38,7 +38,8 @@ class Rater:
             if len(found) == 1:
                 ratings[factor] = self._read(entry, factor, found[0])
                 continue
-            given = [column for column in found if not is_unrated(entry.cells[column])]
+            # Among several kinds of harm, 0 is none of that kind.
+            given = [c for c in found if not is_unrated(entry.cells[c]) and entry.cells[c] not in (0, "0")]
             values = [self._read(entry, factor, column) for column in given or found[:1]]
             ratings[factor] = max(values, key=lambda v: HIGHEST + 1 if isinstance(v, str) else v)
         if self.rpn is not None:
@@ -63,11 +64,12 @@ class Rater:
         return UNKNOWN
 
     def _compare(self, entry: Entry, column: int, ratings: Ratings) -> None:
-        cell = self.table.rows[entry.row][column]
+        cell = entry.cells[column]
         numeral = numeral_in(cell)
         stated = numeral.value if numeral else grade_in(cell).number
         numbers = [value for value in ratings.values() if not isinstance(value, str)]
-        if stated is None or len(numbers) < len(ratings):
+        # A formula that was never calculated is saved as 0.
+        if not stated or len(numbers) < len(ratings):
             return
         self.compared += 1
         # The sheet may show the product rounded.
@@ -80,7 +82,7 @@ class Rater:
     @property
     def rpn_is_a_product(self) -> bool:
         """Whether the sheet's own risk column is the product of its ratings, slips apart."""
-        return self.compared > 0 and (self.compared < 4 or 2 * len(self.stale) <= self.compared)
+        return self.compared > 0 and (len(self.stale) < 2 or 2 * len(self.stale) <= self.compared)
 
     def report(self, draft: Draft, strict: bool) -> None:
         """Say what was found. With `strict`, a rating that is missing or off the scale is a fault."""
@@ -109,6 +111,5 @@ class Rater:
         elif self.stale:
             draft.warnings.append(
                 f"{self.stale[0]} So it is in {len(self.stale)} of {self.compared} rows: "
-                "check that the right "
-                "columns were read, and name others with --map."
+                "check that the right columns were read, and name others with --map."
             )

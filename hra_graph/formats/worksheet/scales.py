@@ -2,25 +2,23 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, groupby, product
+from itertools import combinations, product
 from math import isclose, prod
 from string import ascii_lowercase
 
 from hra_graph.formats.grid import Grid
-from hra_graph.formats.grid.cells import tidy
-from hra_graph.formats.worksheet.grades import LADDERS, Grade, grade_in
-from hra_graph.formats.worksheet.header import fields_named
+from hra_graph.formats.worksheet.grades import LADDERS, Grade, grade_in, is_off_scale
+from hra_graph.formats.worksheet.legends import legends_in, numbered_words
 from hra_graph.model.faults import InputError
 from hra_graph.model.fields import to_number
 from hra_graph.model.ratings import HIGHEST, LOWEST
-from hra_graph.model.table import Cell, Table, folded, numeral_in
+from hra_graph.model.table import Cell, Table, folded
 
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 _KEY_IN_A_HEADING = re.compile(r"\b(\w+) ?= ?(\w+(?: [^\W\d]\w+(?! ?=|\w))?)")
 _LIKELY_TO_DETECT = re.compile(r"detectab|(likelihood|probability|chance|probabilidad) (of|de) detec")
-_LONGEST_LEGEND = 300
 
 
 @dataclass(frozen=True)
@@ -104,21 +102,23 @@ def _offers(
     numbered = sum(count for grade, count in grades.items() if grade.number is not None)
     if numbered >= sum(count for grade, count in grades.items() if grade.token):
         pairs = [(n, words) for token, words in labels if (n := to_number(token)) is not None]
-        return [Scale({})], _direction(factor, pairs) >= 0
+        direction = _direction(factor, pairs) or _direction(factor, numbered_words(legends, factor))
+        return [Scale({})], direction >= 0 and not _is_another_quantity(cells, numbered)
 
     stated = {token: n for token, value in key if (n := to_number(value)) is not None}
     stated |= {value: n for token, value in key if (n := to_number(token)) is not None}
     if tokens <= stated.keys():
         return [Scale(stated, "as its heading says")], True
-    found = [legend for grid in legends for legend in _legends(grid, tokens, factor)]
-    found = [legend for legend in found if legend[0]] or found
-    labels += [label for _, _, beside in found for label in beside]
-    if keyed := list({tuple(sorted(s.numbers.items())): s for _, s, _ in found if s.numbers}.values()):
-        return keyed[:4], len(keyed) == 1
+    found = [legend for grid in legends for legend in legends_in(grid, tokens, factor)]
+    found = [legend for legend in found if legend.names_the_factor] or found
+    labels += [label for legend in found for label in legend.words]
+    if keyed := {tuple(sorted(legend.numbers.items())): legend for legend in found if legend.numbers}:
+        scales = [Scale(legend.numbers, f"from the legend at {legend.place}") for legend in keyed.values()]
+        return scales[:4], len(scales) == 1
 
     # A and B alone are more likely two grades of A to E than "alta" and "baja".
     ladders = [] if tokens <= {"a", "b"} else [rungs for rungs in LADDERS[factor] if tokens <= rungs.keys()]
-    if ladders and factor == "detection":
+    if ladders and factor == "detection" and "easy" not in ladders[0]:
         turned = {word: max(ladders[0].values()) + 1 - grade for word, grade in ladders[0].items()}
         scales = [Scale(turned, "as what is easy to detect is less risky"), Scale(ladders[0])]
         return scales, bool(_LIKELY_TO_DETECT.search(folded(title)))
@@ -137,6 +137,13 @@ def _offers(
     return [Scale({})], False
 
 
+def _is_another_quantity(cells: Counter[Cell], numbered: int) -> bool:
+    """Whether so many numbers are off the scale that they are no slips, but probabilities or the like."""
+    off = {cell: count for cell, count in cells.items() if is_off_scale(cell)}
+    fraction = any(0 < (grade_in(cell).number or 0) < LOWEST for cell in off)
+    return (len(off) > 1 or fraction) and 3 * sum(off.values()) >= numbered
+
+
 def _direction(factor: str, labelled: Sequence[tuple[float, str]]) -> int:
     """1 if the words get worse as the grades rise, -1 if they get milder, and 0 if they do not tell."""
     votes = 0
@@ -145,41 +152,6 @@ def _direction(factor: str, labelled: Sequence[tuple[float, str]]) -> int:
         known = sorted({(grade, rungs[words]) for grade, words in labelled if words in rungs})[:30]
         votes += sum((x < y) - (x > y) for (a, x), (b, y) in combinations(known, 2) if a != b)
     return (votes > 0) - (votes < 0)
-
-
-def _legends(
-    grid: Grid, tokens: set[str], factor: str
-) -> Iterator[tuple[bool, Scale, list[tuple[str, str]]]]:
-    """Each run of cells down a column that lists all the tokens.
-
-    With it come whether its heading names the factor, the numbers beside it, and the words beside it.
-    """
-    rows = [list(map(tidy, row[:30])) + [""] * (30 - len(row)) for row in grid.rows[:_LONGEST_LEGEND]]
-    heads = list(map(_heads, rows))
-    for column in range(30):
-        listed = ["" if head else grade_in(row[column]).token for row, head in zip(rows, heads, strict=True)]
-        for has_token, run in groupby(enumerate(listed), lambda entry: bool(entry[1])):
-            block = [i for i, _ in run]
-            own = [listed[i] for i in block]
-            if not has_token or not tokens <= set(own) or len(set(own)) < len(own):
-                continue
-            above = rows[max(block[0] - 2, 0) : block[0]][::-1]
-            named = next(filter(None, (fields_named(row) & LADDERS.keys() for row in above)), set())
-            if named and factor not in named:
-                continue
-            numbers: dict[str, float] = {}
-            for other in sorted(range(30), key=lambda other: abs(other - column)):
-                beside = {listed[i]: n.value for i in block if (n := numeral_in(rows[i][other]))}
-                if tokens <= beside.keys() and all(LOWEST <= n <= HIGHEST for n in beside.values()):
-                    numbers = beside
-                    break
-            words = [(listed[i], folded(str(cell))) for i in block for cell in rows[i] if cell]
-            place = grid.source.place(grid.lines[block[0]], column)
-            yield bool(named), Scale(numbers, f"from the legend at {place}"), words
-
-
-def _heads(row: Sequence[Cell]) -> bool:
-    return bool(fields_named([cell for cell in row if len(str(cell)) > 2]) & LADDERS.keys())
 
 
 def _agreement(table: Table, rated: Mapping[str, int], rpn: int, scales: Mapping[str, Scale]) -> float:
@@ -193,9 +165,15 @@ def _agreement(table: Table, rated: Mapping[str, int], rpn: int, scales: Mapping
 
 
 def _undecided(table: Table, factor: str, column: int, scales: Sequence[Scale]) -> str:
-    tokens = sorted({_token(grade_in(cell)) for cell in table.cells(column)} - {""})[:12]
-    if all(to_number(token) is not None for token in tokens):
-        why, tokens = "its words say that a low number is the worse one", tokens[::-1]
+    cells = set(table.cells(column))
+    tokens = sorted({_token(grade_in(cell)) for cell in cells} - {""})[:12]
+    numbers = sorted({number for cell in cells if (number := grade_in(cell).number) is not None})
+    if len(numbers) > len({grade_in(cell).token for cell in cells} - {""}):
+        tokens = [f"{number:g}" for number in numbers[:HIGHEST]]
+        if any(map(is_off_scale, cells)):
+            why = f"some are no ratings from {LOWEST} to {HIGHEST}"
+        else:
+            why, tokens = "its words or its legend say that a low number is the worse one", tokens[::-1]
     else:
         why = "nothing says which grade is the worst"
         if all(token in _ROMAN or len(token) == 1 for token in scales[0].numbers):

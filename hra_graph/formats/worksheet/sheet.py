@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from hra_graph.formats.grid import Grid
 from hra_graph.formats.options import ReadOptions
 from hra_graph.formats.table import table_under
-from hra_graph.formats.worksheet.columns import claims, mapped_columns, mostly
+from hra_graph.formats.worksheet.claims import Claims, claims, is_prose, mostly
+from hra_graph.formats.worksheet.columns import mapped_columns
 from hra_graph.formats.worksheet.header import Heading, column_names, find_header
 from hra_graph.model.faults import InputError, some
 from hra_graph.model.table import Table, folded, numeral_in
@@ -44,7 +45,7 @@ class Sheet:
     table: Table
     headings: list[Heading]
     mapped: dict[str, list[int]]
-    claims: dict[str, dict[int, int]]
+    claims: Claims
     plain: dict[str, list[int]]
     # Where a key to a scale of letters may stand.
     legends: list[Grid]
@@ -55,6 +56,11 @@ class Sheet:
         if name in self.mapped:
             return bool(self.mapped[name])
         return any(rank < 2 * tiers for rank in self.claims.get(name, {}).values())
+
+    @property
+    def is_a_blank_form(self) -> bool:
+        """Whether its rows hold nothing but running numbers and formulas."""
+        return not any(is_prose(cell) and str(cell)[0] not in "=#" for row in self.table.rows for cell in row)
 
 
 def find_sheets(grids: Sequence[Grid], given: Mapping[str, str], options: ReadOptions) -> list[Sheet]:
@@ -80,6 +86,7 @@ def find_sheets(grids: Sequence[Grid], given: Mapping[str, str], options: ReadOp
         raise _unrecognised(max(sheets, key=lambda sheet: (len(sheet.claims), len(sheet.table.rows))))
     parts = [sheet for sheet in usable if sheet.kind in ("recommendations", "constraints")]
     main = [sheet for sheet in usable if sheet.kind in ("worksheet", "matrix")]
+    main = [sheet for sheet in main if not sheet.is_a_blank_form] or main
     # A list of actions or a summary names the errors too, but does not rate them.
     main = [s for s in main if s.kind == "matrix" or (s.has("severity") and s.has("occurrence"))] or main
     main = main or [sheet for sheet in usable if sheet.kind == "scores"]
@@ -132,7 +139,10 @@ def _kind(sheet: Sheet, options: ReadOptions) -> str | None:
     if frequency is not None:
         on_a_scale = mostly(table, frequency, lambda cell: not (n := numeral_in(cell)) or 1 <= n.value <= 10)
         levels = "frequency" not in plain and not has("detection", 1)
-        if options.matrix or levels or not (on_a_scale and (told or rated or has("error", 1))):
+        # A plain table has one row for each error, and a worksheet one for each cause.
+        named = [table.texts(c) for c in (*plain.get("id", ()), *sheet.claims.get("error", ()))]
+        by_cause = told and bool(named) and len(set(named[0]) - {""}) < len(table.rows)
+        if options.matrix or levels or not (by_cause or (on_a_scale and (told or rated or has("error", 1)))):
             return "matrix"
     residuals = any(folded(name).startswith("residual") for name in table.columns)
     if "error" in plain and not (told or rated) and (residuals or {"id", "cost"} <= plain.keys()):

@@ -5,22 +5,19 @@ import re
 from hra_graph.model.table import Cell, folded, text_of
 
 _NOTHING = re.compile(
-    r"|n a|na|n d|nil|no|nan|null|tbd|tbc|not applicable|(none|not)( (required|needed|identified|credible))?"
+    r"|0|n a|na|n d|nil|no|nan|null|tbd|tbc|to be (determined|defined|decided|confirmed)|por definir"
+    r"|not applicable|(none|not)( (required|needed|necessary|identified|credible|recommended|proposed))?"
     r"|no (further |additional |new |credible )?(actions?|recommendations?|causes?)"
-    r"( (is )?(required|needed|necessary|identified|found))?|none at this time"
-    r"|ningun[oa]?|nada|no (aplica|procede|se requiere|requiere|hay)( (accion|acciones|causas?))?"
+    r"( (is |are )?(required|needed|necessary|identified|found|recommended|proposed))?( at this time)?"
+    r"|none at (this time|present)"
+    r"|ningun[oa]?|nada|no (aplica|procede|(se )?requieren?|hay|es necesari[oa])"
+    r"( (accion|acciones|causas?))?"
     r"|(sin|ninguna) (accion|acciones|recomendacion|recomendaciones|causas?)( (requerida|necesaria))?"
 )
+_REASON = re.compile(r" [-–—] | ?\(")
 _DITTO_WORDS = (
-    "ditto",
-    "idem",
-    "ídem",
-    "same",
-    "as above",
-    "same as above",
-    "see above",
-    "igual",
-    "igual que arriba",
+    *("ditto", "same", "as above", "same as above", "see above"),
+    *("idem", "ídem", "igual", "igual que arriba", "igual al anterior"),
 )
 # The cells that say "as above".
 DITTO = frozenset(
@@ -49,8 +46,11 @@ def same(text: str) -> str:
 
 def says_nothing(text: str) -> bool:
     """Whether a cell is blank, or says that there is nothing, as ``None`` and ``-`` do."""
-    may_be = len(text) < 50 and (text[:1] in "nNtTsS" or not text[:1].isalpha())
-    return may_be and _NOTHING.fullmatch(folded(text)) is not None
+    if len(text) > 80 or (text[:1].isalpha() and text[0] not in "nNtTsSpP"):
+        return False
+    # "None - the risk is low" gives a reason for nothing. "No - flow" and "0 (zero) entered" are something.
+    start = folded(_REASON.split(text)[0])
+    return bool(_NOTHING.fullmatch(folded(text)) or (len(start) > 2 and _NOTHING.fullmatch(start)))
 
 
 def items_in(cell: Cell) -> list[str]:

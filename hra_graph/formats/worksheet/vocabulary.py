@@ -5,6 +5,7 @@ failure" are both effects, "Detection controls" are controls, and "Action owner"
 """
 
 import re
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,17 +16,21 @@ _TIERS = {
     "error": (
         "failure mode, fail mode, mode of failure, deviation, error description, description of error, "
         "human error, use error, what could go wrong, what can go wrong, modo de fallo, modo de falla, "
-        "modo potencial de fallo, modo potencial de falla, desviacion, desvio, error humano",
-        "mode, error, error mode, failure, fault, fm, what if, modo, fallo, falla, modo de error",
-        "hazard, hazardous event, scenario, defect, problem, failure type, peligro, escenario, defecto, "
-        "tipo de fallo, tipo de falla",
+        "modo potencial de fallo, modo potencial de falla, desviacion, desvio, error humano, modo de falha, "
+        "what might go wrong, what could fail, what can fail, how could it fail, how can it fail, "
+        "que puede fallar, que podria fallar, que puede salir mal, como puede fallar",
+        "mode, error, error mode, failure, fault, fm, what if, hazardous situation, hazardous event, "
+        "unsafe act, modo, fallo, falla, falha, modo de error, situacion peligrosa, que pasa si",
+        "hazard, scenario, defect, problem, failure type, nonconformity, risk event, undesired event, "
+        "peligro, escenario, defecto, tipo de fallo, tipo de falla, no conformidad, evento adverso",
     ),
     "step": (
         "step, node, process, subprocess, operation, task, subtask, activity, stage, phase, item, component, "
         "equipment, paso, nodo, nudo, proceso, subproceso, operacion, tarea, actividad, etapa, fase, "
         "componente, equipo",
         "function, system, subsystem, part, element, section, station, area, unit, location, funcion, "
-        "sistema, subsistema, pieza, elemento, seccion, unidad",
+        "sistema, subsistema, pieza, elemento, seccion, unidad, workstation, machine, assembly, module, "
+        "procedure, estacion, puesto, maquina, modulo, procedimiento",
     ),
     "parameter": ("parameter, variable, process parameter, parametro",),
     "guideword": ("guideword, guide word, keyword, gw, palabra guia, palabra clave",),
@@ -33,7 +38,7 @@ _TIERS = {
         "cause, why, reason, causal factor, contributing factor, causa, por que",
         "mechanism, mecanismo",
     ),
-    "effect": ("effect, consequence, impact, harm, efecto, consecuencia, impacto",),
+    "effect": ("effect, consequence, impact, harm, efecto, consecuencia, impacto, efeito",),
     "control": (
         "control, safeguard, barrier, protection, prevention, detection method, method of detection, "
         "control measure, salvaguarda, salvaguardia, barrera, proteccion, prevencion, metodo de deteccion, "
@@ -41,9 +46,8 @@ _TIERS = {
     ),
     "severity": ("severity, sev, s, seriousness, how severe, how bad, severidad, gravedad, grav, g", "c, i"),
     "occurrence": (
-        "occurrence, occurence, occurance, occurrance, ocurrence, occur, occ, o, ocurrencia, ocurr, ocur, "
-        "ocu, "
-        "oc, aparicion, likelihood of occurrence, probability of occurrence, frequency of occurrence, "
+        "occurrence, occurance, occurrance, ocurrance, occur, occ, o, ocurrencia, ocurr, ocur, ocu, oc, "
+        "aparicion, likelihood of occurrence, probability of occurrence, frequency of occurrence, "
         "probabilidad de ocurrencia",
         "likelihood, probability, frequency, prob, freq, how often, how likely, l, p, f, probabilidad, "
         "frecuencia, frec",
@@ -52,7 +56,8 @@ _TIERS = {
         "detection, detectability, detectable, detect, detec, det, d, likelihood of detection, "
         "probability of detection, likelihood of non detection, probability of non detection, "
         "chance of detection, ease of detection, difficulty of detection, deteccion, detectabilidad, "
-        "no deteccion, probabilidad de deteccion, probabilidad de no deteccion, capacidad de deteccion",
+        "no deteccion, probabilidad de deteccion, probabilidad de no deteccion, capacidad de deteccion, "
+        "deteccao",
     ),
     "rpn": (
         "rpn, npr, ipr, rpz, risk priority number, risk priority, risk profile number, sxoxd, gxoxd, "
@@ -62,7 +67,8 @@ _TIERS = {
     "action": (
         "action, recommendation, rec, mitigation, countermeasure, measure, remedy, remedial strategy, "
         "improvement, solution, fix, risk reduction, accion, recomendacion, mitigacion, contramedida, "
-        "medida, mejora, solucion",
+        "medida, mejora, solucion, risk control, risk control measure, treatment, risk response, "
+        "tratamiento, acao, acoes",
     ),
     "cost": ("cost, price, budget, investment, capex, coste, costo, precio, presupuesto, inversion",),
     "expert": ("expert, rater, assessor, evaluator, experto, evaluador",),
@@ -73,11 +79,13 @@ _TIERS = {
         "note, remark, criteria, justification, rationale, effectiveness, work element, cost of failure, "
         "failure cost, responsable, fecha, plazo, estado, tomada, implantada, implementada, realizada, "
         "resultado, tipo, categoria, clase, prioridad, comentario, observacion, criterio, coste del fallo, "
-        "costo de la falla, equipo de trabajo",
+        "costo de la falla, equipo de trabajo, allocated, assigned, assignee, implemented, closed, "
+        "verification, evidence, tracking, adoptada, emprendida, ejecutada, aplicada, seguimiento",
     ),
 }
 _AFTER = (
     "after, residual, revised, new, final, post, mitigated, resulting, result, target, future, reassessed, "
+    "expected, predicted, projected, esperado, esperada, "
     "optimization, optimisation, improved, despues, tras, posterior, revisado, revisada, nuevo, nueva, "
     "resultante, resultado, reevaluacion, mitigado, optimizacion, situacion de mejora"
 )
@@ -91,11 +99,16 @@ _HARMED = (
     "people, personnel, safety, health, environment, environmental, asset, property, business, financial, "
     "production, reputation, persona, seguridad, salud, ambiente, ambiental, activo, produccion, reputacion"
 )
+_AGREED = "mean, average, avg, consensus, agreed, overall, max, maximum, promedio, media, consenso, global"
+_LOSS = (
+    "failure, downtime, loss, damage, scrap, rework, repair, effect, consequence, impact, warranty, fallo, "
+    "falla, parada, perdida, dano, reparacion, efecto, consecuencia, impacto"
+)
 _FILLERS = (
     "potential, possible, probable, description, name, rating, rank, ranking, score, index, level, value, "
     "estimated, root, main, corrective, preventive, the, a, potencial, posible, descripcion, nombre, indice, "
     "nivel, grado, valor, puntuacion, calificacion, estimado, raiz, correctiva, correctora, preventiva, el, "
-    "la, lo"
+    "la, lo, plan, required, requerida"
 )
 _BREAKS = (
     "of, to, for, on, in, by, per, and, or, with, if, how, what, de, del, para, por, en, y, con, que, como"
@@ -129,10 +142,18 @@ _MARKS = {
         ("in place", _IN_PLACE),
         ("proposed", _PROPOSED),
         ("harmed", _HARMED),
+        ("agreed", _AGREED),
     )
 }
 _IDLE = _phrases(_FILLERS).union(*_MARKS.values())
 _STOPS = _phrases(_BREAKS)
+_MARKS["loss"] = _phrases(_LOSS)
+_MARKS["proposed"] |= _phrases("recommendation, recomendacion")
+_SPELT = {stem for phrase in (*_KNOWN, *_IDLE, *_STOPS) for stem in phrase}
+_OFTEN_MISSPELT = _stems(
+    "severity occurrence detection detectability likelihood probability frequency failure deviation effect "
+    "consequence recommended recommendation severidad gravedad ocurrencia deteccion"
+)
 
 
 class Meaning(NamedTuple):
@@ -150,8 +171,8 @@ UNKNOWN = Meaning("other", exact=False)
 
 @lru_cache(maxsize=4096)
 def marks(heading: str) -> frozenset[str]:
-    """Which of ``after``, ``before``, ``in place``, ``proposed`` and ``harmed`` a heading speaks of."""
-    stems = _stems(heading[:200])
+    """What a heading says besides its field, such as ``after`` an action or ``in place`` already."""
+    stems = _respelt(_stems(heading[:200]))
     runs = {stems[i : i + length] for i in range(len(stems)) for length in (1, 2, 3)}
     return frozenset(name for name, phrases in _MARKS.items() if runs & phrases)
 
@@ -165,16 +186,30 @@ def meaning(heading: str) -> Meaning:
     """
     heading = re.sub(r"\((e?s)\)(?<=\w\(s\))|\(es\)", "", heading[:200], flags=re.IGNORECASE)
     heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).replace("×", "x").replace("*", " x ")
+    # In "(D) Severity" the letter only counts the columns.
+    heading = re.sub(r"^\(?[A-Za-z]\) (?=[^\W\d]{3})", "", heading)
     found = VAGUE
     for part in re.split(r"[(\[)\]/:?,]| [-–] ", heading):
-        if (own := _meaning_of(_stems(part))).field not in ("vague", "other") or own.exact:
+        if (own := _meaning_of(_respelt(_stems(part)))).field not in ("vague", "other") or own.exact:
             found = own
             break
         found = found if own is VAGUE else own
     said = marks(heading)
     if found.field == "action" and "in place" in said and "proposed" not in said:
         return Meaning("control")
-    return found._replace(field="action") if found.field == "control" and "proposed" in said else found
+    if found.field in ("control", "step") and "proposed" in said:
+        return Meaning("action", 0, found.exact)
+    return UNKNOWN if found.field == "cost" and "loss" in said else found
+
+
+def _respelt(stems: tuple[str, ...]) -> tuple[str, ...]:
+    def respelt(stem: str) -> str:
+        if len(stem) < 5 or stem in _SPELT:
+            return stem
+        alike = [word for word in _OFTEN_MISSPELT if word[0] == stem[0] and abs(len(word) - len(stem)) < 3]
+        return next(iter(get_close_matches(stem, alike, 1, 0.82)), stem)
+
+    return tuple(map(respelt, stems))
 
 
 def _meaning_of(stems: tuple[str, ...]) -> Meaning:

@@ -242,8 +242,8 @@ def test_another_language_is_read_with_map():
     assert rpns(sheet(text, map=chosen)) == {"Schraube fehlt": 42}
     with pytest.raises(InputError, match="Did you mean 'Ursache'"):
         sheet(text, map={"cause": "Ursahce"})
-    with pytest.raises(InputError, match=r"'sevrity' is no field. Did you mean 'severity'"):
-        sheet(text, map={"sevrity": "C"})
+    with pytest.raises(InputError, match=r"'cuase' is no field. Did you mean 'cause'"):
+        sheet(text, map={"cuase": "C"})
 
 
 RATING = st.integers(1, 10)

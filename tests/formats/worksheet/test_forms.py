@@ -1,0 +1,70 @@
+"""Invented worksheets in many forms, each with the result worked out for it, as a workbook and as text.
+
+In `data/worksheets/forms`, a case starts with ``==``, ``[Name]`` starts a sheet, and ``>`` an expectation.
+"""
+
+import re
+
+import pytest
+
+import hra_graph
+from hra_graph import InputError
+from support.sheets import DATA, csv, names, padded_csv, rows_of, said, xlsx
+
+
+def cases():
+    for file in sorted((DATA / "worksheets/forms").glob("*.txt")):
+        for case in re.split(r"^== ", file.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]:
+            title, *lines = case.rstrip("\n").split("\n")
+            body = "\n".join(line for line in lines if not line.startswith("> "))
+            expected = dict(line[2:].split(": ", 1) for line in lines if line.startswith("> "))
+            has_sheets, is_text = body.startswith("["), "|" not in body or body.startswith("| ")
+            only = expected.pop("only as", "xlsx" if has_sheets else "txt" if is_text else None)
+            for ending in [only] if only else ["xlsx", "csv"]:
+                yield pytest.param(body, expected, ending, id=f"{title} ({ending})")
+
+
+def saved(body, merged, ending):
+    if ending == "txt":
+        return csv(body)
+    if ending == "xlsx":
+        parts = re.split(r"^\[(.+)\]\n", body, flags=re.MULTILINE)[1:] or ["Sheet1", body]
+        return xlsx(merged=merged, **dict(zip(parts[::2], parts[1::2], strict=True)))
+    return padded_csv([[f"{c:g}" if isinstance(c, float) else c for c in row] for row in rows_of(body)])
+
+
+def ranked(study):
+    if all(
+        "unknown" in rating.values()
+        for error in study.of_kind("error")
+        for rating in error.data.get("ratings", ())
+    ):
+        return [f"{name} = ?" for name in names(study, "error")]
+    rows = hra_graph.rank(study, method="rpn").rows
+    return [f"{row['name']} = {'?' if row['score'] is None else format(row['score'], 'g')}" for row in rows]
+
+
+@pytest.mark.parametrize(("body", "expected", "ending"), list(cases()))
+def test_a_form_gives_its_result(body, expected, ending):
+    file = saved(body, expected.get("merged", "").split(), ending)
+    if "refused" in expected:
+        with pytest.raises(InputError, match=re.escape(expected["refused"])):
+            hra_graph.read(file)
+        return
+    study = hra_graph.read(file)
+    found = {
+        "errors": ranked(study),
+        "causes": names(study, "cause"),
+        "actions": [
+            fix.name + (f" = {fix.data['cost']:g}" if "cost" in fix.data else "")
+            for fix in study.of_kind("recommendation")
+        ],
+        "units": {error.data.get("unit", "") for error in study.of_kind("error")},
+        "currency": [study.settings.get("currency", "")],
+    }
+    assert expected.keys() - {"merged"}
+    assert expected.keys() <= {*found, "merged", "says", "silent on"}
+    for key in found.keys() & expected.keys():
+        assert sorted(found[key]) == sorted(expected[key].split("; ")), said(study)
+    assert expected.get("says", "") in said(study)
+    assert "silent on" not in expected or expected["silent on"] not in said(study)
