@@ -9,7 +9,7 @@ from typing import Any
 
 from hra_graph.formats.files import decode, read_bytes
 from hra_graph.formats.options import ReadOptions
-from hra_graph.formats.yaml_document import YamlDocument
+from hra_graph.formats.yaml_document import YamlDocument, pasting_advice
 from hra_graph.model import faults
 from hra_graph.model.build import build_study
 from hra_graph.model.faults import InputError
@@ -32,7 +32,7 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
         return YamlDocument(as_yaml, str(path), options)
 
     def locate(at: faults.Path) -> str:
-        return f"{path}:{with_lines().line(at)}"
+        return f"{path}:{with_lines().line(at) if at else 1}"
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         unique = dict(pairs)
@@ -44,7 +44,8 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
         document = json.loads(text, object_pairs_hook=mapping, parse_int=Plain, parse_constant=Plain)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}:{error.lineno}: this is not valid JSON: {error.msg} at column {error.colno}. Mend it."
+            f"{path}:{error.lineno}: this is not valid JSON: {error.msg} at column {error.colno}. "
+            f"{_advice(text[: error.pos].rstrip(), text[error.pos :])}"
         ) from None
     except RecursionError:
         document = with_lines().root
@@ -60,7 +61,19 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
     )
 
 
+def _advice(before: str, after: str) -> str:
+    # Python places this fault at the bracket, and from 3.13 at the comma.
+    if re.match(r",\s*[]}]", after) or (before.endswith(",") and after.startswith(("}", "]"))):
+        return "Remove the comma after the last entry."
+    if after.startswith(("//", "/*", "#")):
+        return "JSON takes no comments; YAML does."
+    if not before and not after:
+        return "The file is empty; `hra new` writes one to start from."
+    return pasting_advice(after[:3]) or "Mend it."
+
+
 def nests_past(document: Any, deepest: int) -> bool:
+    """Whether a document's lists and mappings nest deeper than this."""
     level = [document] if isinstance(document, dict | list) else []
     while level and deepest:
         items = (item for value in level for item in (value.values() if isinstance(value, dict) else value))

@@ -12,8 +12,10 @@ import yaml
 from hra_graph.formats.options import ReadOptions
 from hra_graph.model.faults import InputError, Path
 from hra_graph.model.fields import Plain
+from hra_graph.model.schema import NODES
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_SECTIONS = frozenset(f"{kind}s" for kind in NODES)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 
 
@@ -38,6 +40,7 @@ class _Open:
     height: int = 1
     key: str | None = None
     key_line: int = 0
+    merges: bool = False
 
 
 class YamlDocument:
@@ -50,18 +53,18 @@ class YamlDocument:
         self._open: list[_Open] = []
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         # Values so far, as if aliases were written out. Long text counts for more than one.
-        self._weight = self._aliased = self._documents = 0
+        self._weight = self._aliased = self._documents = self._nodes = 0
         try:
             for event in yaml.parse(text, _LOADER):
                 self._take(event)
         except yaml.MarkedYAMLError as error:
             mark, context = error.problem_mark, error.context_mark
             began = f" ({error.context} that starts on line {context.line + 1})" if context else ""
-            raise self._refusal(
-                mark.line + 1 if mark else 1,
-                f"this is not valid YAML: {error.problem}{began}. Check the brackets, the quotes and the "
-                "indentation, which takes spaces and no tabs.",
-            ) from None
+            line = mark.line + 1 if mark else 1
+            advice = pasting_advice("\n".join(text.split("\n", line)[max(line - 2, 0) : line])) or (
+                "Check the brackets, the quotes and the indentation, which takes spaces and no tabs."
+            )
+            raise self._refusal(line, f"this is not valid YAML: {error.problem}{began}. {advice}") from None
         except yaml.reader.ReaderError as error:
             line = text.encode().count(b"\n", 0, error.position) + 1
             raise self._refusal(line, "the line holds a control character. Remove it.") from None
@@ -95,7 +98,7 @@ class YamlDocument:
             self._weight += 1
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             done = self._open.pop()
-            if isinstance(done.value, _Mapping) and isinstance(done.value.get("<<"), _Mapping | _List):
+            if done.merges and isinstance(done.value, _Mapping) and isinstance(done.value["<<"], dict | list):
                 self._merge(done.value)
             if done.anchor:
                 self._anchors[done.anchor] = done.value, self._weight - done.weight_before, done.height
@@ -145,6 +148,10 @@ class YamlDocument:
             if not isinstance(value, str):
                 raise self._refusal(line, "a key is a list or a mapping here. Put it in quotes.")
             parent.key, parent.key_line = str(value), line
+            # In quotes it is a key like any other.
+            parent.merges |= value == "<<" and type(value) is Plain
+            if len(self._open) == 2 and self._open[0].key in _SECTIONS:
+                self._count_a_node(line)
         else:
             if parent.key in parent.value:
                 self.faults.append(
@@ -154,6 +161,15 @@ class YamlDocument:
             else:
                 parent.value[parent.key], parent.value.lines[parent.key] = filled, parent.key_line
             parent.key = None
+
+    def _count_a_node(self, line: int) -> None:
+        self._nodes += 1
+        if self._nodes > self._options.max_nodes:
+            raise self._refusal(
+                line,
+                f"the study's nodes pass the limit of {self._options.max_nodes:,} here. "
+                "Raise the limit with --max-nodes.",
+            )
 
     def _merge(self, mapping: _Mapping) -> None:
         merged = mapping.pop("<<")
@@ -165,6 +181,13 @@ class YamlDocument:
             for key in source:
                 if key not in mapping:
                     mapping[key], mapping.lines[key] = source[key], source.lines[key]
+
+
+def pasting_advice(text: str) -> str:
+    """The remedy for what copying from a web page has left in some text, if anything."""
+    if "```" in text:
+        return "Remove the lines of ``` around the study."
+    return "Replace the no-break spaces here with plain ones." if "\xa0" in text else ""
 
 
 def _empty(is_mapping: bool) -> _Mapping | _List:

@@ -89,6 +89,11 @@ def test_over_two_million_nodes():
     assert "limit of 2,000,000" in refusal(csv(f'{{"events":{{{events}}}}}', "many.json"))
 
 
+def test_yaml_is_read_no_further_than_the_limit_on_nodes():
+    with pytest.raises(InputError, match=r"many.yaml:4: .*limit of 2 here"):
+        hra_graph.read(csv("events:\n  a:\n  b:\n  c:\n  [broken", "many.yaml"), max_nodes=2)
+
+
 @pytest.mark.parametrize("ending", ["yaml", "json", "xml", "graphml", "xlsx", "csv"])
 def test_every_format_keeps_the_limits_that_the_flags_set(examples, ending):
     path = DATA / "tables/pharma_errors.csv" if ending == "csv" else f"tank.{ending}"
