@@ -23,7 +23,13 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         for source, name in INSTALLED_AS.items():
             shutil.copytree(ROOT / source, Path(folder, name), ignore=shutil.ignore_patterns("__pycache__"))
-        options = ["--strict", "--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+        options = [
+            "--strict",
+            "--config-file",
+            f"{ROOT}/pyproject.toml",
+            "--cache-dir",
+            f"{ROOT}/.mypy_cache",
+        ]
         return subprocess.call(
             [sys.executable, "-m", "mypy", *options, "hra_graph", "hra_web", "scripts"], cwd=folder
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Gate(NamedTuple):
-    """Logic over earlier nodes. With no inputs, ``and`` is the constant true and ``or`` the constant false."""
+    """Logic over earlier nodes. With no inputs, ``and`` is always true and ``or`` always false."""
 
     type: str  # and, or, atleast, not, xor (an odd number of inputs), nand, nor
     inputs: tuple[int, ...]

@@ -42,7 +42,8 @@ def test_one_run_reports_every_fault_with_its_line(hra):
     outcome = hra("check", "s.yaml")
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     assert outcome.stderr.splitlines() == [
-        "s.yaml:8: gate 'both' has the input 'gauge-stick', which is not defined. Did you mean 'gauge-sticks'?",
+        "s.yaml:8: gate 'both' has the input 'gauge-stick', which is not defined. "
+        "Did you mean 'gauge-sticks'?",
         "s.yaml:10: event 'gauge-sticks', probability is '1.5', but must be a number from 0 to 1.",
         "s.yaml:11: event 'level-misread' has the unknown key 'probabilty'. Did you mean 'probability'?",
     ]

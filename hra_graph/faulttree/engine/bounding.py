@@ -1,7 +1,7 @@
 """Guaranteed bounds on the probabilities of tops whose diagrams are too large.
 
 Modules that are cheap are solved exactly. The gates that remain get diagrams of limited width, first in
-several variable orders and then ever wider in the best one. Every run's bounds hold, so the tightest are kept.
+several variable orders and then ever wider in the best one. Every run's bounds hold; the tightest are kept.
 """
 
 import math

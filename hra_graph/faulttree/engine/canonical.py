@@ -7,7 +7,7 @@ _ROUNDS = 3
 
 
 def canonical_copy(logic: Logic, module: Module) -> tuple[Logic, list[int]]:
-    """The module as logic of its own, with its outputs as tops, and the leaf that each variable stands for."""
+    """The module as logic of its own, with its outputs as tops, and the leaf behind each variable."""
     colour = _colours(logic, module)
     leaves, gates, seen = [], [], set()
     inside = set(module.gates)

@@ -59,13 +59,11 @@ class Assembly:
         """The finished circuit of these edges."""
         # A top that is a bare variable gets a block too, so that no pass has to treat it apart.
         tops = [self._add_conjunction([top]) if 0 < top >> 1 <= self._variables else top for top in tops]
-        nodes, tests, blocks, monotone = map(
-            memoryview, (self._nodes, self._tests, self._blocks, self._monotone)
-        )
-        return Circuit(self._variables, nodes, tests, blocks, monotone, ints(tops))
+        nodes, tests, blocks = memoryview(self._nodes), memoryview(self._tests), memoryview(self._blocks)
+        return Circuit(self._variables, nodes, tests, blocks, memoryview(self._monotone), ints(tops))
 
     def add_module(self, logic: Logic, module: Module, edges: list[int]) -> None:
-        """Add a module's diagram. ``edges`` has the edge of each of its leaves, and gets those of its outputs."""
+        """Add a module's diagram. ``edges`` has the edges of its leaves, and gets those of its outputs."""
         if self._add_if_easy(logic, module, edges):
             return
         inner, leaves = canonical_copy(logic, module)

@@ -78,7 +78,7 @@ class _Module:
         ]
 
     def make_exact(self, work: int, watch: Watch) -> int:
-        """Replace bounds by exact values, the most important first. Returns how much of ``work`` that took."""
+        """Replace bounds by exact values, the most important first. Returns how much of ``work`` it took."""
         if self._chain:
             return 0
         nodes, levels, size = self._nodes, len(self.tests), len(self._nodes) // 3

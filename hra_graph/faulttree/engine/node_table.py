@@ -23,7 +23,7 @@ class NodeTable:
         self.done = 0  # steps of the tape
         self.count = 1 + tape.levels  # nodes, with those no longer needed
         self.registers = ints(1 + tape.levels + len(tape.steps) // 2)
-        self.nodes = ints(4 * self.count)
+        self.nodes, self.buckets = ints(4 * self.count), ints(0)
         for node in range(1, self.count):
             self.nodes[4 * node], self.nodes[4 * node + 1] = node - 1, 1
             self.registers[node] = 2 * node
@@ -53,7 +53,7 @@ class NodeTable:
         return False
 
     def collect(self, last: bool = False) -> None:
-        """Drop the nodes that are no longer needed, and renumber the rest. After the ``last``, none is added."""
+        """Drop the nodes that are no longer needed, and renumber the rest. The ``last`` ends all adding."""
         capacity, self.buckets = len(self.buckets), ints(0)
         needed = self.tape.steps[len(self.tape.steps) if last else 2 * self.done :], self.tape.outputs
         self.count = run(self.count // 2, _collect, *needed, self.registers, self.nodes, ints(self.count))

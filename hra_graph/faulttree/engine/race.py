@@ -1,8 +1,8 @@
 """Builds a module's diagram in several variable orders at once, and keeps the first to finish.
 
-The budget doubles each round. All orders get an eighth of it, and the two that came furthest on that get all of
-it. An order that is stuck on one step goes to the back: cheap inputs often mean a huge gate above them. Budgets
-count work and not time, so the same order wins on every machine.
+The budget doubles each round. All orders get an eighth of it, and the two that came furthest on that get it
+all. An order that is stuck on one step goes to the back: cheap inputs often mean a huge gate above them.
+Budgets count work and not time, so the same order wins on every machine.
 """
 
 from collections.abc import Sequence

@@ -103,8 +103,8 @@ def join_twins(logic: Logic) -> Logic:
         if len(its_parents) > 1:
             alike[tuple(its_parents)].append(x)
     groups = defaultdict(list)
-    for its_parents, twins in alike.items():
-        for gate in its_parents:
+    for shared_parents, twins in alike.items():
+        for gate in shared_parents:
             if 1 < len(twins) < len(logic.inputs[gate]):
                 groups[gate].append(twins)
     return _nest(logic, gates, groups)
