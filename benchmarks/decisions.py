@@ -132,7 +132,7 @@ def additive(count: int, constraints: int, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    for constraints in (100, 300, 500):
+    for constraints in (100, 300, 500, 700):
         additive(1000, constraints, seed=1)
     if len(sys.argv) > 1:
         on_a_tree(Path(sys.argv[1], "baobab1.xml"))

@@ -18,6 +18,8 @@ _SCALE = 1e6
 _PROOF = 1e-9
 _FAR_BETTER = 1e-2
 _OPTIMAL = 0
+# How many variables are free in the first try, besides those that the relaxation leaves open.
+_CORE = 20
 
 
 class _Rows:
@@ -95,42 +97,30 @@ class Programme:
 
     def best(self, start: Solution, deadline: float) -> Solution:
         """The best set, given any that fits. It is marked as proved only if the solver's bound meets it."""
-        best = start
+        best, relaxed = start, self._relaxed(start.value)
         while best.value > 0:
-            ceiling = best.value
-            objective, offset, bounds = self._scaled(ceiling)
-            bounds = self._tightened(objective, bounds, _SCALE - offset)
-            result, found = self._run(objective, bounds, deadline)
+            # The few variables that the relaxation is least sure of nearly always hold the best set.
+            result, found = self._run(relaxed.objective, relaxed.bounds_under(relaxed.core), deadline)
             best = found if found and found.beats(best) else best
-            bound = ((result.get("mip_dual_bound") or 0.0) + offset) / _SCALE * ceiling if found else 0.0
-            if result.status != _OPTIMAL or best.value >= _FAR_BETTER * ceiling:
+            if not found or result.status != _OPTIMAL or relaxed.scaled(found.value) > relaxed.core:
+                bounds = relaxed.bounds_under(relaxed.scaled(best.value))
+                result, found = self._run(relaxed.objective, bounds, deadline)
+                best = found if found and found.beats(best) else best
+            dual = result.get("mip_dual_bound")
+            bound = relaxed.value(dual) if found and dual is not None else 0.0
+            if result.status != _OPTIMAL or best.value >= _FAR_BETTER * relaxed.ceiling:
                 if not found or result.status != _OPTIMAL or abs(bound - best.value) > _PROOF * best.value:
                     return best._replace(bound=max(0.0, min(bound, best.value)) if result.status else 0.0)
                 break
-        return self._cheapest_tie(best, deadline)
+            relaxed = self._relaxed(best.value)
+        return self._cheapest_tie(best, relaxed, deadline)
 
-    def _scaled(self, ceiling: float) -> tuple[Floats, float, Any]:
-        """The objective and its offset, without the variables that would take the value past a ceiling."""
+    def _relaxed(self, ceiling: float) -> "_Relaxed":
+        """The linear relaxation, without the variables that would take the value past a ceiling."""
         lower, upper = self.if_zero > ceiling * (1 + TIE), self.if_one <= ceiling * (1 + TIE)
         scale = _SCALE / ceiling if ceiling else 0.0
         if_one, if_zero = np.where(upper, self.if_one, 0) * scale, np.where(lower, 0, self.if_zero) * scale
-        return if_one - if_zero, float(if_zero.sum()), Bounds(lower, upper)
-
-    def _tightened(self, objective: Floats, bounds: Any, ceiling: float) -> Any:
-        """Bounds with each variable fixed that, by the linear relaxation's prices, cannot move."""
-        rows = self.rows.constraint(len(objective))
-        has_least = np.flatnonzero(np.isfinite(rows.lb))
-        matrix, limits = vstack([rows.A, -rows.A[has_least]]), np.concatenate([rows.ub, -rows.lb[has_least]])
-        lower, upper = np.array(bounds.lb, np.float64), np.array(bounds.ub, np.float64)
-        relaxed = linprog(objective, A_ub=matrix, b_ub=limits, bounds=np.column_stack([lower, upper]))
-        if relaxed.status != _OPTIMAL:
-            return bounds
-        # Any prices give a true bound, however inexact the solver that offered them.
-        prices = np.maximum(-relaxed.ineqlin.marginals, 0)
-        reduced = objective + matrix.T @ prices
-        bound = np.minimum(reduced * lower, reduced * upper).sum() - prices @ limits
-        stuck = (abs(reduced) > ceiling - bound + _PROOF * (_SCALE + prices @ abs(limits))) & (lower < upper)
-        return Bounds(np.where(stuck, reduced < 0, lower), np.where(stuck, reduced < 0, upper))
+        return _Relaxed(self.rows, if_one - if_zero, float(if_zero.sum()), ceiling, lower, upper)
 
     def _run(self, objective: Floats, bounds: Any, deadline: float) -> tuple[Any, Solution | None]:
         while True:
@@ -142,9 +132,42 @@ class Programme:
                 return result, found
             self.rows.forbid(found.chosen)
 
-    def _cheapest_tie(self, best: Solution, deadline: float) -> Solution:
-        objective, offset, bounds = self._scaled(best.value)
-        bounds = self._tightened(objective, bounds, _SCALE - offset)
-        self.rows.add(range(len(objective)), objective.tolist(), -np.inf, _SCALE * (1 + TIE) - offset)
-        _, found = self._run(self.costs, bounds, deadline)
+    def _cheapest_tie(self, best: Solution, relaxed: "_Relaxed", deadline: float) -> Solution:
+        objective, most = relaxed.objective, relaxed.scaled(best.value * (1 + TIE))
+        self.rows.add(range(len(objective)), objective.tolist(), -np.inf, most)
+        _, found = self._run(self.costs, relaxed.bounds_under(most), deadline)
         return self.problem.solution((found if found and found.beats(best) else best).chosen, proved=True)
+
+
+class _Relaxed:
+    """An objective that is scaled so that the value `ceiling` is `_SCALE`, and what its relaxation proves."""
+
+    def __init__(
+        self, rows: _Rows, objective: Floats, offset: float, ceiling: float, lower: Choices, upper: Choices
+    ) -> None:
+        self.objective, self._offset, self.ceiling = objective, offset, ceiling
+        self._lower, self._upper = lower.astype(np.float64), upper.astype(np.float64)
+        all_rows = rows.constraint(len(objective))
+        has_least = np.flatnonzero(np.isfinite(all_rows.lb))
+        matrix = vstack([all_rows.A, -all_rows.A[has_least]])
+        limits = np.concatenate([all_rows.ub, -all_rows.lb[has_least]])
+        solved = linprog(objective, A_ub=matrix, b_ub=limits, bounds=np.column_stack([lower, upper]) + 0.0)
+        # Any prices give a true bound, however inexact the solver that offered them.
+        prices = np.maximum(-solved.ineqlin.marginals, 0) if solved.status == _OPTIMAL else 0 * limits
+        self._reduced = objective + matrix.T @ prices
+        self._bound = np.minimum(self._reduced * lower, self._reduced * upper).sum() - prices @ limits
+        self._margin = _PROOF * (_SCALE + prices @ abs(limits))
+        losses = np.sort(abs(self._reduced[self._reduced.round(6) != 0]))
+        self.core = min(self.scaled(ceiling), self._bound + losses[_CORE] if len(losses) > _CORE else np.inf)
+
+    def scaled(self, value: float) -> float:
+        return (value / self.ceiling * _SCALE if self.ceiling else 0.0) - self._offset
+
+    def value(self, scaled: float) -> float:
+        return (scaled + self._offset) / _SCALE * self.ceiling
+
+    def bounds_under(self, scaled: float) -> Any:
+        """Bounds with each variable fixed that cannot move without taking the objective past a value."""
+        stuck = (abs(self._reduced) > scaled - self._bound + self._margin) & (self._lower < self._upper)
+        taken = self._reduced < 0
+        return Bounds(np.where(stuck, taken, self._lower), np.where(stuck, taken, self._upper))

@@ -1,7 +1,7 @@
 import pytest
 
 from hra_graph.analysis.weighing import Weighing
-from hra_graph.decisions import branching, levers
+from hra_graph.decisions import branching, integer_programme, levers
 from hra_graph.decisions.blocks import Blocks
 
 
@@ -10,6 +10,8 @@ def solver(request, monkeypatch):
     """Send a small study down each of the roads that large ones take."""
     if request.param != "blocks":
         monkeypatch.setattr(Blocks, "split", lambda problem: None)
+    if request.param == "integer programme":
+        monkeypatch.setattr(integer_programme, "_CORE", 1)
     if request.param in ("branch and bound", "nothing tabulated"):
         problem = Weighing.problem
         monkeypatch.setattr(Weighing, "problem", lambda self, without=(), widest=1: problem(self, without, 1))
