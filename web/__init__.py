@@ -7,6 +7,7 @@ from typing import Any
 _MODULES = {
     "create_app": ".app",
     "is_loopback": ".security",
+    "Limits": ".workers",
     "html_report": ".report",
     "xlsx_report": ".report",
 }

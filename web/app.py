@@ -8,12 +8,14 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+import yaml
 from flask import Flask, Response, abort, redirect, request, send_file
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
 import hra_graph
-from hra_graph.analysis.result import Result, details
+from hra_graph.analysis.result import Result, details, jsonable
+from hra_graph.api.web import MEMORY_LIMIT, TIME_LIMIT
 from hra_graph.formats.options import MOST_FILE_MB
 from hra_graph.formats.registry import READERS
 from hra_graph.model.faults import InputError
@@ -27,7 +29,7 @@ from .cache import LOOK_UPS, Answer, Library, Snapshot
 from .pages import PAGES, traits
 from .questions import FUNCTIONS, Options
 from .visit import Visit
-from .workers import Stopped
+from .workers import Limits, Stopped
 
 # So many requests may wait for long work. A server needs more threads than this, for the pages.
 MOST_WAITING = 24
@@ -39,7 +41,7 @@ _TABS = {
 }
 _STATUS = ((NoSuchStudy, 404), (StoreError, 503), (Stopped, 504), (InputError, 400))
 _TITLES = {400: "That cannot be used", 401: "Sign in", 503: "Not available just now", 504: "Not finished"}
-_EXAMPLE_FIT = [("time", "time"), ("covariates", "stress,motivation,memory,personality")]
+_EXAMPLE_FIT = {"time": "time", "covariates": "stress,motivation,memory,personality"}
 
 
 def create_app(
@@ -47,14 +49,15 @@ def create_app(
     *,
     token: str | None = None,
     allow_host: Iterable[str] = (),
-    time_limit: float = 60,
+    time_limit: float = TIME_LIMIT,
+    memory_limit: float = MEMORY_LIMIT,
 ) -> Flask:
     """The WSGI application for a store. The options are those of `hra serve`."""
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = (MOST_FILE_MB + 1) * 2**20
     app.json.sort_keys = False  # type: ignore[attr-defined]
     security.protect(app, token, allow_host)
-    site = _Site(db, time_limit)
+    site = _Site(db, Limits(time_limit, memory_limit))
     questions = ",".join([*FUNCTIONS, *LOOK_UPS])
     for rule, view, method in (
         ("/", site.studies, "GET"),
@@ -111,18 +114,29 @@ def _download(content: str | bytes, name: str) -> Response:
     return send_file(BytesIO(data), as_attachment=True, download_name=plain[-120:])
 
 
+def _tabs(v: Visit, page: str) -> dict[str, str]:
+    """The pages that the study has inputs for, and the one that is open."""
+    if not v.study:
+        return {}
+    has = traits(v)
+    needs = dict.fromkeys(("rank", "hasse", "compare"), has["ranking"])
+    needs |= {"index": has["ranking"] == "index", "budget": has["counts"]["recommendation"]}
+    return {name: label for name, label in _TABS.items() if needs.get(name, True) or name == page}
+
+
 def _shown(v: Visit, page: str, title: str, twin: str = "", **context: Any) -> str:
     root = request.script_root + "/"
     content = v.render(page, heading=title, root=root, **context)
     waiting = any(not answer.done.is_set() for answer in v.answers)
-    frame = {"page": page, "title": title, "twin": twin, "tabs": _TABS, "root": root}
+    frame = {"page": page, "title": title, "twin": twin, "tabs": _tabs(v, page), "root": root}
     return v.render("base", content=content, waiting=waiting, **frame)
 
 
 class _Site:
-    def __init__(self, db: str | os.PathLike[str] | None, time_limit: float) -> None:
-        self.db, self.time_limit = db, time_limit
-        self.library = Library(open_store(db), time_limit)
+    def __init__(self, db: str | os.PathLike[str] | None, limits: Limits) -> None:
+        self.db, self.limits, self.time_limit = db, limits, limits.time_limit
+        self.library = Library(open_store(db), limits)
+        self._warming = threading.Lock()
         self._waiting = threading.Semaphore(MOST_WAITING)
 
     @contextmanager
@@ -161,7 +175,7 @@ class _Site:
         """A page that asks several questions gives the JSON of each, under its name."""
         if name == "report":
             with self._long():
-                return report.json_report(self._snapshot().study, self.time_limit)
+                return report.json_report(self._snapshot().study, self.limits)
         v, _ = self._visit(name, whole=True)
         results = [answer.result for answer in v.answers if answer.result]
         warnings = list(dict.fromkeys(warning for result in results for warning in result.warnings))
@@ -216,28 +230,37 @@ class _Site:
         if _for_a_program() or v.get("cypher") or v.get("named"):
             try:
                 with self._long():
+                    # An engine that is starting will be ready sooner than a second one.
+                    with self._warming:
+                        pass
                     result = cypher.run(v, self.db, self.time_limit)
             except InputError as error:
                 if _for_a_program():
                     raise
                 faults = error.faults
+        elif self._warming.acquire(blocking=False):
+            threading.Thread(target=self._warm, daemon=True).start()
         if result and _for_a_program():
             return _data(result, "query")
         return _shown(
             v, "query", "Cypher", "api/query" + v.changed({}), faults=faults, **cypher.page(v, result)
         )
 
+    def _warm(self) -> None:
+        """Start the store's engine for Cypher while the query is being typed."""
+        try:
+            self.library.store.warm()
+        finally:
+            self._warming.release()
+
     def operators(self) -> ResponseReturnValue:
-        result, faults, form = None, [], dict(request.form)
+        result, faults, form = None, [], {name: text for name, text in request.form.items() if text}
         if request.method == "POST":
             files, options = _files(), _fields("example")
             if "example" in form:
                 data = Path(hra_graph.__file__).with_name("examples") / "operators.csv"
-                files, options, form = (
-                    [(data.name, BytesIO(data.read_bytes()))],
-                    _EXAMPLE_FIT,
-                    dict(_EXAMPLE_FIT),
-                )
+                files, form = [(data.name, BytesIO(data.read_bytes()))], _EXAMPLE_FIT
+                options = list(form.items())
             try:
                 with self._long():
                     result = uploads.in_worker("fit_operators", files, options, self.time_limit)
@@ -247,11 +270,14 @@ class _Site:
                 faults = str(error).split("\n")
             if result and _for_a_program():
                 return _data(result, "operators")
-        parts = {"sections": operator_sections(result), "plots": details(result)} if result else {}
-        page = _shown(
-            Visit(None), "operators", "Operator data", result=result, faults=faults, form=form, **parts
-        )
-        return page, 400 if faults else 200
+        context: dict[str, Any] = {"result": result, "faults": faults, "form": form}
+        if result:
+            context |= {"sections": operator_sections(result), "plots": details(result)}
+            task = {"tasks": {"fitted": jsonable(result["task"])}}
+            context["task"] = yaml.safe_dump(
+                task, sort_keys=False, allow_unicode=True, default_flow_style=None
+            )
+        return _shown(Visit(None), "operators", "Operator data", **context), 400 if faults else 200
 
     def report(self) -> ResponseReturnValue:
         study, format = self._snapshot().study, request.args.get("format", "html")
@@ -259,7 +285,7 @@ class _Site:
             raise InputError("The format must be html or xlsx.")
         with self._long():
             write = report.html_report if format == "html" else report.xlsx_report
-            return _download(write(study, self.time_limit)[0], f"{study.name}-report.{format}")
+            return _download(write(study, self.limits)[0], f"{study.name}-report.{format}")
 
     def refusal(self, error: Exception) -> ResponseReturnValue:
         if isinstance(error, HTTPException):

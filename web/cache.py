@@ -18,9 +18,12 @@ from hra_graph.store.interface import Store
 from . import questions, workers
 from .network import Network
 from .questions import Options
+from .workers import Limits
 
 LOOK_UPS = ("nodes", "neighbours", "reach")
 _MOST_STUDIES, _MOST_KEPT, _AT_ONCE = 8, 256, 3
+# Answers that took so many seconds are also kept apart, where a walk through many nodes cannot push them out.
+_DEAR, _MOST_DEAR = 2.0, 64
 # Work that has not started is dropped once nobody has asked for it for so many seconds.
 _ABANDONED = 5.0
 # Work that was stopped may have met a busy machine, so it can be tried again after so many time limits.
@@ -47,6 +50,10 @@ class Recent:
             if len(self._values) > self._size:
                 self._values.popitem(last=False)
         return value
+
+    def peek(self, key: Hashable) -> Any:
+        with self._lock:
+            return self._values.get(key)
 
     def forget(self, key: Hashable) -> None:
         with self._lock:
@@ -84,10 +91,10 @@ class Answer:
 class Snapshot:
     """One study, which never changes, and so neither do its answers. `linked` pictures lead to pages."""
 
-    def __init__(self, study: Study, time_limit: float, linked: bool = True) -> None:
-        self.study, self.time_limit, self.linked = study, time_limit, linked
+    def __init__(self, study: Study, limits: Limits, linked: bool = True) -> None:
+        self.study, self.limits, self.linked = study, limits, linked
         self.network = Network(study)
-        self.kept = Recent(_MOST_KEPT)
+        self.kept, self._dear = Recent(_MOST_KEPT), Recent(_MOST_DEAR)
         self._pickled = pickle.dumps(study)
         self._slots, self._lock = threading.Semaphore(_AT_ONCE), threading.Lock()
 
@@ -98,11 +105,10 @@ class Snapshot:
         key, now = (name, tuple(options)), time.monotonic()
         if name in LOOK_UPS:
             return self.kept.get(key, lambda: self._look_up(Answer(name, options)))
-        answer = self.kept.get(key, lambda: Answer(name, options))
+        answer: Answer = self.kept.get(key, lambda: self._dear.peek(key) or Answer(name, options))
         with self._lock:
-            if isinstance(answer.error, workers.Stopped) and now - (answer.started or 0) > _RETRY * (
-                self.time_limit + workers.GRACE
-            ):
+            old = now - (answer.started or 0) > _RETRY * (self.limits.time_limit + workers.GRACE)
+            if old and isinstance(answer.error, workers.Stopped):
                 answer.done.clear()
                 answer.started = answer.error = None
             answer.wanted_until = max(answer.wanted_until, now + (patience or float("inf")) + _ABANDONED)
@@ -126,11 +132,17 @@ class Snapshot:
                 if time.monotonic() > answer.wanted_until:
                     answer.started = None
                     return
+        began, function = time.monotonic(), f"{questions.__name__}:answer"
         try:
-            options = {"name": answer.name, "options": answer.options, "linked": self.linked}
-            answer.result = workers.run(
-                f"{questions.__name__}:answer", self._pickled, options, self.time_limit
-            )
+            given = {
+                "name": answer.name,
+                "options": answer.options,
+                "linked": self.linked,
+                "limits": self.limits,
+            }
+            answer.result = workers.run(function, self._pickled, given, self.limits.time_limit)
+            if time.monotonic() - began > _DEAR:
+                self._dear.get((answer.name, tuple(answer.options)), lambda: answer)
         except InputError as error:
             answer.error = error
         except Exception as error:
@@ -144,8 +156,8 @@ class Snapshot:
 class Library:
     """The studies of a store. Each request checks that the one it gets is the one that is stored."""
 
-    def __init__(self, store: Store, time_limit: float) -> None:
-        self.store, self.time_limit = store, time_limit
+    def __init__(self, store: Store, limits: Limits) -> None:
+        self.store, self.limits = store, limits
         self._held = Recent(_MOST_STUDIES)
         self._reading: WeakValueDictionary[str, threading.Lock] = WeakValueDictionary()
         self._lock = threading.Lock()
@@ -166,10 +178,8 @@ class Library:
         revision = self.store.revision(name)
         study = self.store.read(name)
         # On Neo4j any commit in the database makes a new revision, and most leave this study as it was.
-        if last and (study, [*study.nodes], study.warnings) == (
-            last.study,
-            [*last.study.nodes],
-            last.study.warnings,
-        ):
-            return revision, last
-        return revision, Snapshot(study, self.time_limit)
+        return revision, last if last and _same(study, last.study) else Snapshot(study, self.limits)
+
+
+def _same(a: Study, b: Study) -> bool:
+    return a == b and list(a.nodes) == list(b.nodes) and a.warnings == b.warnings

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import islice
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -16,11 +18,26 @@ _HEADINGS = {
     "position": "#",
     "recommendations": "Fixes",
     "factors": "Conditions and factors",
-    **{key: key.upper() for key in ("epc", "epcs", "hep", "psf", "raw", "rrw", "rpn", "avrpn", "avtopsis")},
+    "epcs": "EPCs",
+    **{key: key for key in ("p", "q", "r")},
+    **{
+        "r2": "R²",
+        "adjusted_r2": "Adjusted R²",
+        "loglik": "Log-likelihood",
+        "lr_chi2": "LR χ²",
+        "lr_p": "LR p",
+    },
+    **{"ss_regression": "SS of the regression", "ss_residual": "SS of the residuals"},
+    "memory_limit_in_gb": "Memory limit in GB",
+    **{
+        key: key.upper()
+        for key in ("sd", "se", "epc", "hep", "psf", "raw", "rrw", "rpn", "avrpn", "avtopsis")
+    },
 }
 _IDS = {"id", "above", "below", "task", "through", "events", "path", "chosen", "recommendations", "front"}
 _IDS |= {"caused_by", "inputs", "requires", "excludes", "single_points"}
 _SHARES = ("contribution", "share")
+_OUTWARDS = {"lower": ROUND_FLOOR, "upper": ROUND_CEILING}
 _MOST_ITEMS, _MOST_LETTERS = 30, 2000
 _BAR = Markup(
     '<svg class="share" width="64" height="5" aria-hidden="true"><rect width="64" height="5" fill="#dce2e9"/>'
@@ -52,6 +69,26 @@ def figure(value: Any) -> str:
     return text.replace("e-0", "e-").replace("inf", "∞")
 
 
+def bound(value: float, side: str) -> str:
+    """A `lower` or `upper` bound, rounded so that it still is one.
+
+    >>> bound(0.07408548, "lower"), bound(0.07523147, "upper"), bound(0.1 + 0.2, "upper")
+    ('0.07408', '0.07524', '0.3')
+    """
+    return figure(float(Context(4, _OUTWARDS[side]).create_decimal(f"{value:.13g}")))
+
+
+def interval(frequency: float | None) -> str:
+    """A yearly frequency as the mean time between two, where that is easier to grasp.
+
+    >>> interval(0.05197), interval(3)
+    ('about once in 19 years', '')
+    """
+    if not frequency or not 1e-9 <= frequency <= 0.5:
+        return ""
+    return f"about once in {float(f'{1 / frequency:.2g}'):,.10g} years"
+
+
 def percent(share: float | None) -> str:
     """
     >>> [percent(x) for x in (1, 0.99999, 0.98085, 1e-6, 0)]
@@ -65,7 +102,7 @@ def percent(share: float | None) -> str:
 
 
 def exact(value: Any) -> str:
-    """An input with all its digits.
+    """An input, to twelve digits.
 
     >>> exact({"probability": 0.123456789, "depends_on": {"event": "a"}, "fuzzy": [0.0, 0.5, 1.0]})
     'probability: 0.123456789; depends_on: (event: a); fuzzy: 0, 0.5, 1'
@@ -78,7 +115,7 @@ def exact(value: Any) -> str:
         return "; ".join(f"{key}: {inner(item)}" for key, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(inner, value))
-    return repr(value).removesuffix(".0") if isinstance(value, float) else as_text(value)
+    return f"{value:.12g}" if isinstance(value, float) else as_text(value)
 
 
 def span(figures: Mapping[str, Any]) -> str:
@@ -86,7 +123,7 @@ def span(figures: Mapping[str, Any]) -> str:
     if figures.get("probability") is not None:
         return figure(figures["probability"])
     if figures.get("lower") is not None:
-        return f"{figure(figures['lower'])} to {figure(figures['upper'])}"
+        return f"{bound(figures['lower'], 'lower')} to {bound(figures['upper'], 'upper')}"
     return "unknown"
 
 
@@ -100,9 +137,25 @@ class Cells:
     def node(self, id: str, with_id: bool = False) -> Markup:
         name = self.names.get(id)
         if name is None:
+            # A cut set calls the failure that follows from a dependence "A after B".
+            event, _, first = id.partition(" after ")
+            if event in self.names and first in self.names:
+                return self.node(event) + Markup(' <span title="{}">(by dependence)</span>').format(id)
             return escape(id)
         shown = Markup('<a href="{}">{}</a>').format(self.link(id), name) if self.link else escape(name)
         return shown + Markup("<small>{}</small>").format(id) if with_id and name != id else shown
+
+    def given(self, value: Any, key: str = "") -> Markup:
+        """An input as `exact` gives it, with a line for each of its records."""
+        if key in _IDS:
+            return self(value, key)
+        if isinstance(value, Mapping) and any(isinstance(item, Mapping | list) for item in value.values()):
+            lines, count = [exact(dict([item])) for item in islice(value.items(), _MOST_ITEMS)], len(value)
+        elif isinstance(value, list) and any(isinstance(item, Mapping | list) for item in value[:1]):
+            lines, count = [exact(item) for item in value[:_MOST_ITEMS]], len(value)
+        else:
+            lines, count = [exact(value)], 1
+        return self._joined(Markup("<br>"), [self(line) for line in lines], count)
 
     def __call__(self, value: Any, column: str = "") -> Markup:
         if isinstance(value, str):
@@ -116,10 +169,12 @@ class Cells:
             joint = {"path": " › ", "events": " · ", "factors": Markup("<br>")}.get(column, ", ")
             return self._joined(joint, [self._item(each, column) for each in value[:_MOST_ITEMS]], len(value))
         if isinstance(value, Mapping):
-            shown = list(value.items())[:_MOST_ITEMS]
+            shown = islice(value.items(), _MOST_ITEMS)
             return self._joined(", ", [f"{key}: " + self._item(each, "") for key, each in shown], len(value))
         if isinstance(value, float):
             shown_as = percent(value) if column in _SHARES else figure(value)
+            if (side := column.removeprefix("frequency_")) in _OUTWARDS and self.names:
+                shown_as = bound(value, side)
             bar = _BAR.format(64 * min(max(value, 0), 1)) if column in _SHARES else ""
             return Markup('<span title="{}">{}</span>').format(float(value), shown_as) + bar
         return escape(figure(value))

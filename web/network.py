@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 
 from hra_graph.analysis.result import Result, answer
+from hra_graph.model.faults import InputError
 from hra_graph.model.graph import to_graph
 from hra_graph.model.properties import BOOKKEEPING
+from hra_graph.model.schema import NODES
 from hra_graph.model.study import Study, epc_id
 
 # Each relationship in words: from its start, and from its end.
@@ -42,11 +44,17 @@ class Network:
         for edge in edges:
             for id in {edge.start, edge.end}:
                 self._edges[id].append(edge)
-        uses = Counter(edge.end for edge in edges if edge.type == "CAUSED_BY")
-        self.shared = {id for id, count in uses.items() if count > 1}
+        self.above: dict[str, list[str]] = {}
+        for edge in edges:
+            if edge.type == "CAUSED_BY":
+                self.above.setdefault(edge.end, []).append(edge.start)
+        self.shared = {id for id, fed in self.above.items() if len(fed) > 1}
+        self.tasks_of_epc = Counter(edge.end for edge in edges if edge.type == "AFFECTED_BY")
 
     def nodes(self, kind: str | None = None) -> Result:
         """The nodes, or those of one kind."""
+        if kind and kind not in NODES:
+            raise InputError(f"There is no kind '{kind}'. The kinds are {', '.join(NODES)}.")
         nodes = self.study.of_kind(kind) if kind else self.study.nodes.values()
         rows = [{"id": node.id, "kind": node.kind, "name": node.name} for node in nodes]
         return answer(self.study, {}, rows, columns=("id", "kind", "name"))

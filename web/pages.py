@@ -1,5 +1,6 @@
 """What each page of a study asks. Its template has its name, and the report is made of the same pages."""
 
+from collections import Counter
 from collections.abc import Callable
 from itertools import islice
 from math import floor, fsum, log10
@@ -7,7 +8,7 @@ from typing import Any
 
 from hra_graph.model.faults import InputError
 from hra_graph.model.matrix import has_labels, matrix_of
-from hra_graph.model.study import LOGIC, Node
+from hra_graph.model.study import LOGIC, Node, Study
 from hra_graph.views.fault_tree import Drawing
 from hra_graph.views.frontier import frontier_svg
 
@@ -25,6 +26,7 @@ _RANK_OPTIONS = (
 )
 # How many columns a tree has on a page; and on paper, where it goes on in so many pictures.
 _COLUMNS, _COLUMNS_ON_PAPER, _PICTURES_ON_PAPER = 11, 7, 4
+_STEPS_ON_PAPER = 20
 
 
 def traits(v: Visit) -> Context:
@@ -50,29 +52,43 @@ def traits(v: Visit) -> Context:
 
 
 def overview(v: Visit) -> Context:
-    has = traits(v)
+    study, has = v.snapshot.study, traits(v)
     ranking = v.ask(has["ranking"]) if has["ranking"] else None
     risks = v.ask("risks") if has["traced"] or not ranking else None
-    context = {"ranking": ranking, "risks": risks, "roots": v.ask("roots"), "fixes": v.ask("recommend")}
-    context |= {"check": v.ask("check"), "tree": None}
-    context["grade"] = ranking and ranking.result and v.snapshot.kept.get("grade", lambda: _grade(ranking))
+    roots, fixes, check = v.ask("roots"), v.ask("recommend"), v.ask("check")
+    context: Context = {"ranking": ranking, "risks": risks, "roots": roots, "fixes": fixes, "check": check}
+    context |= {
+        "tree": None,
+        "savings": fixes.result and v.snapshot.kept.get("savings", lambda: _savings(fixes)),
+    }
+    context["grade"] = (
+        ranking and ranking.result and v.snapshot.kept.get("grade", lambda: _grade(study, ranking))
+    )
     worst = ranking or risks
     if worst and worst.result and not v.report and "matrix" not in worst.pictures:
-        top = v.snapshot.study.nodes[worst.rows[0]["id"]]
+        top = study.nodes[worst.rows[0]["id"]]
         if top.children:
             return {**context, "node": top, "tree": _tree(v, top, v.ask("trace", node=top.id), None)}
     return context
 
 
-def _grade(ranking: Answer) -> tuple[str, int] | None:
-    """The worst error's label or colour, and how many errors have it."""
-    grades = [row.get("label") or row.get("colour") for row in ranking.rows]
-    return (grades[0], grades.count(grades[0])) if grades[0] else None
+def _savings(fixes: Answer) -> list[Context]:
+    """Each fix with its benefit as a share of what there is to save."""
+    whole = fixes.result and fixes.result["before"]
+    return [row | {"share": row["benefit"] / whole if whole else None} for row in fixes.rows]
+
+
+def _grade(study: Study, ranking: Answer) -> tuple[str, int] | None:
+    """The worst label or colour that an error has, and how many have it."""
+    grades = Counter(row.get("label") or row.get("colour") for row in ranking.rows)
+    # Errors go by colour, but not by label: the highest index need not have the worst one.
+    order = matrix_of(study.settings)["labels"][::-1] if ranking.name == "index" else grades
+    return next(((grade, grades[grade]) for grade in order if grade and grades[grade]), None)
 
 
 def node(v: Visit) -> Context:
     study = v.snapshot.study
-    subject = study.node(v.get("node")) if v.get("node") else study.top()
+    subject = study.node(v.get("node")) if v.get("node") else v.snapshot.kept.get("top", study.top)
     id = subject.id
     context: Context = dict.fromkeys(("trace", "tree", "explain", "whatif", "ranking", "roots", "reach"))
     if not v.report:
@@ -95,16 +111,23 @@ def node(v: Visit) -> Context:
 def _logic(v: Visit, top: Node) -> Context:
     trace = v.ask("trace", node=top.id)
     names = ("cutsets", "importance", "uncertainty")
+    partial = bool(trace.result) and v.snapshot.kept.get((trace, "partial"), lambda: _is_partial(trace))
     if trace.error or (trace.result and not trace.result["exact"]):
         # Each would spend the time limit on the diagram that has just failed.
         why = InputError("This needs the tree solved exactly, and the limits did not allow that.")
         skipped = {name: Answer(name, error=why) for name in names}
-        return {"trace": trace, **skipped, "tree": _tree(v, top, trace, None)}
+        return {"trace": trace, "partial": partial, **skipped, "tree": _tree(v, top, trace, None)}
     options = {"cutsets": ("top",), "importance": (), "uncertainty": ("samples", "seed", "limit")}
     asked = {name: v.ask(name, node=top.id, **v.given(*options[name])) for name in names}
     large = trace.result and not trace.pictures["gates"] and trace.result["probability"] is not None
     every = v.ask("evaluate", all="true") if large else None
-    return {"trace": trace, **asked, "tree": _tree(v, top, trace, every)}
+    return {"trace": trace, "partial": partial, **asked, "tree": _tree(v, top, trace, every)}
+
+
+def _is_partial(trace: Answer) -> bool:
+    """Whether a root has no probability. Bounds then hold for the rest of the tree alone."""
+    assert trace.result
+    return trace.result["probability"] is None and any(row["probability"] is None for row in trace.rows)
 
 
 def _tree(v: Visit, top: Node, trace: Answer, every: Answer | None) -> list[tuple[str, str]]:
@@ -119,6 +142,8 @@ def _tree(v: Visit, top: Node, trace: Answer, every: Answer | None) -> list[tupl
             for row in rows:
                 if row["probability"] is not None or row["id"] not in numbers:
                     numbers[row["id"]] = row["probability"] or row.get("lower") or 0.0, span(row)
+            if _is_partial(trace):
+                numbers[top.id] = 0.0, "unknown"
             shares = {row["id"]: row["contribution"] for row in result.rows if row["contribution"]}
         drawing = Drawing(v.snapshot.study, top.id, numbers, shares, v.snapshot.network.shared, v.link)
         if v.report:
@@ -165,8 +190,16 @@ def budget(v: Visit) -> Context:
     if result := frontier.result:
         marked = (whatif or best or Answer("")).result
         mark = (marked["cost"], marked["after"]) if marked and marked["cost"] is not None else None
+        context["steps"] = _thinned(result.rows) if v.report else ()
         context["staircase"] = v.snapshot.kept.get((frontier, mark), lambda: frontier_svg(result, mark))
     return context | {"whatif": whatif, "best": best, "frontier": frontier}
+
+
+def _thinned(rows: list[Context]) -> list[Context]:
+    """Evenly spaced rows, with the first and the last."""
+    if len(rows) <= _STEPS_ON_PAPER:
+        return rows
+    return [rows[i * (len(rows) - 1) // (_STEPS_ON_PAPER - 1)] for i in range(_STEPS_ON_PAPER)]
 
 
 PAGES: dict[str, Callable[[Visit], Context]] = {

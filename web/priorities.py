@@ -8,6 +8,7 @@ from hra_graph.analysis.evaluate import evaluate
 from hra_graph.analysis.fault_tree import MEMORY_LIMIT, RAISE_LIMITS, FaultTree, start_clock
 from hra_graph.analysis.result import Result, answer
 from hra_graph.faulttree.compile import bottom_up
+from hra_graph.faulttree.engine.limits import Watch
 from hra_graph.faulttree.solver import TooLarge, solve
 from hra_graph.model.event_models import has_number
 from hra_graph.model.faults import InputError, some
@@ -31,11 +32,13 @@ def _left_out(ids: list[str]) -> list[str]:
     return [f"The risk of {some(ids)} is not known, so the total and the shares leave it out."] if ids else []
 
 
-def risks(study: Study, *, time_limit: float | None = None) -> Result:
+def risks(study: Study, *, time_limit: float | None = None, memory_limit: float = MEMORY_LIMIT) -> Result:
     """The rows of `evaluate` with each error's `risk` and its `share` of the `total`, the greatest first."""
     errors = _errors(study)
-    found = evaluate(study, time_limit=time_limit)
-    rows = [row | {"risk": _risk(study.nodes[row["id"]], row["probability"])} for row in found.rows]
+    found = evaluate(study, time_limit=time_limit, memory_limit=memory_limit)
+    rows: list[dict[str, Any]] = [
+        row | {"risk": _risk(study.nodes[row["id"]], row["probability"])} for row in found.rows
+    ]
     unknown = [row["id"] for row in rows if row["risk"] is None]
     total = fsum(row["risk"] or 0 for row in rows) if len(unknown) < len(errors) else None
     for row in rows:
@@ -49,9 +52,9 @@ def risks(study: Study, *, time_limit: float | None = None) -> Result:
     return answer(study, summary, rows, warnings, [*columns, "share"])
 
 
-def roots(study: Study, *, time_limit: float | None = None) -> Result:
+def roots(study: Study, *, time_limit: float | None = None, memory_limit: float = MEMORY_LIMIT) -> Result:
     """For each root, the `share` of the study's risk that goes if it never happens, and its `errors`."""
-    errors = _errors(study)
+    clock, errors = start_clock(time_limit, memory_limit, None), _errors(study)
     traced = [error for error in errors if error.children]
     if not traced:
         raise InputError("No error has causes yet. List them under an error's 'caused_by'.")
@@ -61,7 +64,7 @@ def roots(study: Study, *, time_limit: float | None = None) -> Result:
     tree = FaultTree(study, [error.id for error in traced], adjustable=houses, switches=True)
     warnings = tree.warnings()
     try:
-        shares = _shares(tree, errors, time_limit, warnings)
+        shares = _shares(tree, errors, clock, warnings)
     except TooLarge as error:
         shares = {}
         warnings.append(f"The roots have no shares of the risk, since {error}. {RAISE_LIMITS}")
@@ -73,9 +76,7 @@ def roots(study: Study, *, time_limit: float | None = None) -> Result:
     return answer(study, {}, rows, warnings, ("id", "errors", "share"))
 
 
-def _shares(
-    tree: FaultTree, errors: list[Node], time_limit: float | None, warnings: list[str]
-) -> dict[str, float]:
+def _shares(tree: FaultTree, errors: list[Node], clock: Watch, warnings: list[str]) -> dict[str, float]:
     """The risk is linear in each variable, so one gradient gives every root's part exactly."""
     nodes, compiled = tree.study.nodes, tree.compiled
     counted = {id for id in tree.ids if id not in compiled.incomplete and "frequency" not in nodes[id].data}
@@ -86,7 +87,7 @@ def _shares(
     if fixed := [error.id for error in stated if error.children]:
         warnings.append(f"No root has a share in {some(fixed)}, whose 'frequency' is stated.")
     weights = [_risk(nodes[id], 1) or 0 if id in counted else 0 for id in tree.ids]
-    diagram = solve(compiled.tree, compiled.tops, start_clock(time_limit, MEMORY_LIMIT, None).share(1))
+    diagram = solve(compiled.tree, compiled.tops, clock.share(1))
     total, slopes = diagram.gradient(tree.p, weights)
     total += fsum(_risk(error, None) or 0 for error in stated)
     if not total:

@@ -13,6 +13,8 @@ from hra_graph.analysis.result import Result, details
 from hra_graph.model.faults import InputError, suggest
 from hra_graph.model.study import Study
 
+from .workers import Limits
+
 Options = Sequence[tuple[str, str]]
 
 COMMANDS = (
@@ -25,6 +27,7 @@ FUNCTIONS = {
 }
 _MATRIX = {"matrix": "risk_matrix:matrix_svg"}
 _PICTURES = {
+    "uncertainty": {"spread": "spread:spread_svg"},
     "explain": {"tree": "event_tree:event_tree_svg"},
     "rank": {**_MATRIX, "scores": "rank_charts:scores_svg"},
     "compare": {"positions": "rank_charts:comparison_svg"},
@@ -47,8 +50,11 @@ def _number(texts: list[str]) -> float:
     return number
 
 
-def _pairs(texts: list[str]) -> dict[str, str]:
-    return {name.strip(): value.strip() for name, value in (text.rsplit("=", 1) for text in texts)}
+def _pairs(split: Callable[[str, str, int], list[str]], texts: list[str]) -> dict[str, str]:
+    pairs = {name.strip(): value.strip() for name, value in (split(text, "=", 1) for text in texts)}
+    if len(pairs) < len(texts):
+        raise ValueError
+    return pairs
 
 
 def _flag(texts: list[str]) -> bool:
@@ -60,7 +66,9 @@ _KINDS: dict[str, tuple[str, Callable[[list[str]], Any]]] = {
     "bool": ("true or false", _flag),
     "int": ("a whole number", lambda texts: int(texts[-1])),
     "float": ("a number", _number),
-    "Mapping": ("NAME=VALUE", _pairs),
+    # An id may hold an equals sign, and so may a column's heading, but a field or a number does not.
+    "Mapping[str, str]": ("NAME=VALUE, with each name once", partial(_pairs, str.split)),
+    "Mapping": ("NAME=VALUE, with each name once", partial(_pairs, str.rsplit)),
     "Sequence": ("text", list),
     "": ("text", lambda texts: texts[0] if len(texts) == 1 else texts),
 }
@@ -79,7 +87,7 @@ def keywords(function: Callable[..., Any], options: Options) -> dict[str, Any]:
         annotation = known[name].annotation
         annotation = annotation.__name__ if type(annotation) is type else str(annotation)
         annotation = annotation.replace("collections.abc.", "")
-        if len(texts) > 1 and annotation in ("str", "str | None"):
+        if len(texts) > 1 and annotation.removesuffix(" | None") in ("str", "int", "float", "bool"):
             raise InputError(f"The option '{name}' is given {len(texts)} times. Give it once.")
         what, read = next(kind for start, kind in _KINDS.items() if annotation.startswith(start))
         try:
@@ -96,12 +104,12 @@ def node_address(study: str, id: str) -> str:
     return "node?" + urlencode({"study": study, "node": id})
 
 
-def answer(study: Study, name: str, options: Options, linked: bool, time_limit: float) -> Result:
+def answer(study: Study, name: str, options: Options, linked: bool, limits: Limits) -> Result:
     """An analysis's result. Its details are its finished pictures, so that little leaves the worker."""
     function = resolve_name(FUNCTIONS[name])
     arguments = keywords(function, options)
-    if "time_limit" in inspect.signature(function).parameters:
-        arguments["time_limit"] = time_limit
+    taken = inspect.signature(function).parameters
+    arguments |= {key: limit for key, limit in limits._asdict().items() if key in taken}
     result: Result = function(study, **arguments)
     drawn: dict[str, Any] = {}
     for key, view in _PICTURES.get(name, {}).items():

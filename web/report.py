@@ -13,8 +13,8 @@ from hra_graph.store.interface import fingerprint
 
 from .cache import Snapshot
 from .pages import PAGES, Context, traits
-from .visit import Visit
-from .workers import Stopped
+from .visit import Visit, distinct
+from .workers import Limits, Stopped
 
 Progress = Callable[[str], None] | None
 
@@ -22,8 +22,8 @@ _MOST_ERRORS, _MOST_TASKS = 10, 30
 
 
 class _Report:
-    def __init__(self, study: Study, time_limit: float, progress: Progress) -> None:
-        self.v = v = Visit(Snapshot(study, time_limit, linked=False), progress=progress)
+    def __init__(self, study: Study, limits: Limits, progress: Progress) -> None:
+        self.v = v = Visit(Snapshot(study, limits, linked=False), progress=progress)
         self.notes: list[str] = []
         self.chapters = list(self._chapters())
         self.about = {
@@ -31,13 +31,14 @@ class _Report:
             "version": f"hra-graph {__version__}",
             "made": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
             "fingerprint_of_the_inputs": fingerprint(study),
-            "time_limit_in_seconds": time_limit,
+            "time_limit_in_seconds": limits.time_limit,
+            "memory_limit_in_gb": limits.memory_limit,
         }
         for answer in v.answers:
             if answer.error and (isinstance(answer.error, Stopped) or answer.name in self._expected()):
                 self.notes.append(f"There is no result for {answer.title}: {answer.error}")
         found = (warning for answer in v.answers if answer.result for warning in answer.result.warnings)
-        self.warnings = list(dict.fromkeys([*study.warnings, *self.notes, *found]))
+        self.warnings = distinct([*study.warnings, *self.notes, *found], set())
 
     def _expected(self) -> set[str]:
         """The questions that this study has the inputs for, so that a refusal is news."""
@@ -82,9 +83,9 @@ class _Report:
         return {answer.title: answer.result for answer in self.v.answers if answer.result}
 
 
-def html_report(study: Study, time_limit: float, progress: Progress = None) -> tuple[str, list[str]]:
+def html_report(study: Study, limits: Limits, progress: Progress = None) -> tuple[str, list[str]]:
     """One page that needs no other file and no script, and its warnings."""
-    report = _Report(study, time_limit, progress)
+    report = _Report(study, limits, progress)
     v = report.v
     chapters = [v.render(name, has=traits(v), **context) for name, context in report.chapters]
     style = (Path(__file__).parent / "static" / "style.css").read_text(encoding="utf-8")
@@ -92,22 +93,22 @@ def html_report(study: Study, time_limit: float, progress: Progress = None) -> t
         section: [{"id": row.pop("id"), "given": row} for row in rows]
         for section, rows in report.inputs().items()
     }
-    parts = {"about": report.about, "warnings": report.warnings, "inputs": inputs}
+    parts = {"contents": [*v.chapters], "about": report.about, "warnings": report.warnings, "inputs": inputs}
     return v.render("report", chapters=chapters, style=style, **parts), report.warnings
 
 
-def xlsx_report(study: Study, time_limit: float, progress: Progress = None) -> tuple[bytes, list[str]]:
+def xlsx_report(study: Study, limits: Limits, progress: Progress = None) -> tuple[bytes, list[str]]:
     """A workbook with a sheet for each result, and its warnings."""
     from hra_graph.views.report_workbook import report_workbook
 
-    report = _Report(study, time_limit, progress)
+    report = _Report(study, limits, progress)
     about = {**report.about, **study.settings}
     return report_workbook(about, report.warnings, report.results(), report.inputs()), report.warnings
 
 
-def json_report(study: Study, time_limit: float) -> dict[str, Any]:
+def json_report(study: Study, limits: Limits) -> dict[str, Any]:
     """The JSON of each result, under the name that the workbook gives it."""
-    report = _Report(study, time_limit, None)
+    report = _Report(study, limits, None)
     results = {title: result.to_dict() for title, result in report.results().items()}
     settings = jsonable(study.settings)
     return {**report.about, "settings": settings, "results": results, "rows": [], "warnings": report.warnings}

@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+import re
 import socket
 from collections.abc import Iterable
 from urllib.parse import urlencode, urlsplit
@@ -91,7 +92,8 @@ def _check_token(token: str) -> AnyResponse | None:
         offered = request.form.get("token", offered)
     if offered is not None and same(offered, token):
         kept = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
-        path = request.script_root + (request.path if request.url_rule else "/")
+        # Only a page's own name is kept, so the redirect never leaves this server.
+        path = request.script_root + (request.path if re.fullmatch(r"(/\w+)+", request.path) else "/")
         response = redirect(f"{path}?{kept}" if kept else path, 303)
         response.set_cookie(_COOKIE, session, httponly=True, samesite="Lax", secure=request.is_secure)
         return response

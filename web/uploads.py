@@ -21,6 +21,7 @@ from .questions import Options
 # A file's name, and its content.
 Upload = tuple[str, IO[bytes]]
 
+_LISTS = ("covariates", "charts", "profile", "base", "reliability")
 _TEXT_ENDINGS = (".yaml", ".yml", ".json", ".xml", ".opsa", ".graphml", ".csv", ".tsv", ".txt")
 
 
@@ -70,6 +71,13 @@ def read_study(folder: str, names: list[str], options: Options) -> Study:
 def fit_operators(folder: str, names: list[str], options: Options) -> Result:
     from hra_graph.views.operator_plots import plots_svg
 
+    # As on the command line, these take lists with commas.
+    options = [
+        (name, piece.strip())
+        for name, text in options
+        for piece in (text.split(",") if name in _LISTS else [text])
+        if piece.strip()
+    ]
     with _inside(folder):
         result: Result = hra_graph.operators(names[0], **questions.keywords(hra_graph.operators, options))
     return replace(result, _details=dict(plots_svg(result)))

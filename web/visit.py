@@ -1,8 +1,10 @@
 """One page while it is made: what it asks, and the helpers that its template draws with."""
 
+import re
 import time
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
 
@@ -17,7 +19,7 @@ from .questions import Options, node_address
 from .tables import Page, Row, Table
 from .workers import Stopped
 
-_ROWS_IN_A_REPORT = 100
+_IDS_IN_A_ROW = re.compile(r"'[^']*'(?:, '[^']*')+")
 
 _templates = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__),
@@ -29,13 +31,28 @@ _templates = jinja2.Environment(
 )
 _templates.globals["version"] = __version__
 _templates.tests["stopped"] = lambda error: isinstance(error, Stopped)
+# A picture that could not be read beside another card.
+_templates.tests["wide"] = lambda svg: float(re.findall(r' width="([\d.]+)"', svg[:200])[0]) > 1000
 _templates.filters |= {
-    name: getattr(cells, name) for name in ("figure", "percent", "span", "heading", "exact")
+    name: getattr(cells, name) for name in ("figure", "percent", "span", "heading", "exact", "interval")
 }
+
+
+def distinct(warnings: Iterable[str], seen: set[str]) -> list[str]:
+    """The warnings not yet `seen`, which then are. Two analyses may list the same ids in another order."""
+    new = []
+    for warning in warnings:
+        key = _IDS_IN_A_ROW.sub(lambda ids: ", ".join(sorted(ids[0].split(", "))), warning)
+        if key not in seen:
+            seen.add(key)
+            new.append(warning)
+    return new
 
 
 class Visit:
     """`patience` is how long an analysis is waited for; with None, until it is done."""
+
+    most_warnings = 50
 
     def __init__(
         self,
@@ -51,6 +68,7 @@ class Visit:
         self.link = partial(node_address, snapshot.study.name) if snapshot and snapshot.linked else None
         self.cell = cells.Cells(snapshot.network.names if snapshot else {}, self.link)
         self.answers: list[Answer] = []
+        self.chapters: list[str] = []
         self._told: set[str] = set()
 
     @property
@@ -86,9 +104,8 @@ class Visit:
         """The row of a result that is about a node."""
         if not answer or not (result := answer.result):
             return None
-        return self.snapshot.kept.get((answer, "rows"), lambda: {row["id"]: row for row in result.rows}).get(
-            id
-        )
+        by_id = self.snapshot.kept.get((answer, "rows"), lambda: {row["id"]: row for row in result.rows})
+        return by_id.get(id)
 
     def table(
         self, key: str, source: Hashable, rows: Sequence[Row], columns: Sequence[str], size: int
@@ -103,7 +120,6 @@ class Visit:
         )
         number = self.get(f"{key}.page")
         page = int(number) if number.isdecimal() and len(number) < 10 else 1
-        size = max(size, _ROWS_IN_A_REPORT) if self.report else size
         return table, table.page(self.get(f"{key}.q"), self.get(f"{key}.sort"), page, size)
 
     def others(self, *names: str) -> Options:
@@ -122,10 +138,15 @@ class Visit:
     def untold(self, warnings: Iterable[str] | None = None) -> list[str]:
         """Those of these warnings, or of all the answers' warnings, that the page does not show yet."""
         if warnings is None:
-            warnings = (each for answer in self.answers if answer.result for each in answer.result.warnings)
-        new = [warning for warning in dict.fromkeys(warnings) if warning not in self._told]
-        self._told.update(new)
-        return new
+            results = (answer.result for answer in self.answers if answer.result)
+            return [warning for result in results for warning in self.untold(result.warnings)]
+        # A study may have a warning for each of its nodes, and a page must not take longer for that.
+        return distinct(warnings if self.report else islice(warnings, self.most_warnings), self._told)
+
+    def chapter(self, title: str) -> str:
+        """Enter a chapter in the report's contents, and give its anchor."""
+        self.chapters.append(title)
+        return f"chapter-{len(self.chapters)}"
 
     def render(self, template: str, **context: Any) -> Markup:
         return Markup(_templates.get_template(f"{template}.html").render(v=self, study=self.study, **context))

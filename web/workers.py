@@ -2,7 +2,6 @@
 
 import atexit
 import contextlib
-import inspect
 import os
 import pickle
 import pkgutil
@@ -12,7 +11,7 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from hra_graph.model.faults import InputError
 
@@ -21,6 +20,13 @@ _MOST_IDLE = 2
 _RETIRE_AFTER = 10.0
 # An analysis that watches the clock answers with bounds at its limit. It gets this long to do so.
 GRACE = 15.0
+
+
+class Limits(NamedTuple):
+    """What one analysis may take: seconds, and GB for a decision diagram."""
+
+    time_limit: float
+    memory_limit: float
 
 
 class Stopped(InputError):
@@ -37,11 +43,11 @@ class _Worker:
         )
         self.study: bytes | None = None
 
-    def ask(self, function: str, study: bytes | None, options: Mapping[str, Any], limit: float) -> Any:
+    def ask(self, function: str, study: bytes | None, options: Mapping[str, Any]) -> Any:
         assert self.process.stdin and self.process.stdout
         sent = b"" if study is not None and study is self.study else study
         self.study = study
-        pickle.dump((function, sent, options, limit), self.process.stdin)
+        pickle.dump((function, sent, options), self.process.stdin)
         self.process.stdin.flush()
         return pickle.load(self.process.stdout)
 
@@ -62,7 +68,7 @@ def run(function: str, study: bytes | None, options: Mapping[str, Any], time_lim
     timer.daemon = True
     timer.start()
     try:
-        outcome = worker.ask(function, study, options, time_limit)
+        outcome = worker.ask(function, study, options)
     except (EOFError, OSError, pickle.UnpicklingError):
         worker.end()
         late = time.monotonic() - start >= allowed
@@ -115,14 +121,11 @@ def work() -> None:
     threading.Thread(target=listen, daemon=True).start()
     held: tuple[Any, ...] = ()
     while True:
-        name, study, options, limit = requests.get()
+        name, study, options = requests.get()
         if study != b"":
             held = () if study is None else (pickle.loads(study),)
-        function = pkgutil.resolve_name(name)
-        if "time_limit" in inspect.signature(function).parameters:
-            options = {**options, "time_limit": limit}
         try:
-            outcome = function(*held, **options)
+            outcome = pkgutil.resolve_name(name)(*held, **options)
         except InputError as error:
             outcome = error
         replies.write(pickle.dumps(outcome))

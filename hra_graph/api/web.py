@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import socket
 from collections.abc import Callable, Iterable
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -15,8 +16,15 @@ from hra_graph.formats.options import MOST_FILE_MB
 from hra_graph.model.faults import InputError
 from hra_graph.model.study import Study
 
-HOST, PORT, TIME_LIMIT = "127.0.0.1", 8000, 60.0
-_THREADS = 48
+HOST, PORT, TIME_LIMIT, MEMORY_LIMIT = "127.0.0.1", 8000, 60.0, 4.0
+_WAITRESS = {
+    "ident": "hra-graph",
+    "threads": 48,
+    "connection_limit": 400,
+    "max_request_body_size": (MOST_FILE_MB + 2) * 2**20,
+    # select() fails on a descriptor past 1,023.
+    "asyncore_use_poll": True,
+}
 _REPORTS = {".html": "html_report", ".htm": "html_report", ".xlsx": "xlsx_report"}
 
 
@@ -26,13 +34,13 @@ def _web() -> ModuleType:
     raise InputError("The web package is not installed. Install hra-graph with pip, and not by copying it.")
 
 
-def _check_time_limit(time_limit: float) -> None:
-    if (
-        isinstance(time_limit, bool)
-        or not isinstance(time_limit, int | float)
-        or not 0 < time_limit < math.inf
+def _check_limits(time_limit: float, memory_limit: float) -> None:
+    for flag, limit, unit in (
+        ("--time-limit", time_limit, "seconds"),
+        ("--memory-limit", memory_limit, "GB"),
     ):
-        raise InputError(f"--time-limit is {time_limit!r}, but must be a number of seconds above 0.")
+        if isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 < limit < math.inf:
+            raise InputError(f"{flag} is {limit!r}, but must be a number of {unit} above 0.")
 
 
 def serve(
@@ -43,6 +51,7 @@ def serve(
     token: str | None = None,
     allow_host: str | Iterable[str] = (),
     time_limit: float = TIME_LIMIT,
+    memory_limit: float = MEMORY_LIMIT,
     progress: Callable[[str], None] | None = None,
 ) -> None:
     """Serve the web UI until interrupted. Any `host` but this machine's own needs a `token`.
@@ -54,7 +63,7 @@ def serve(
     from hra_graph.store import open_store
 
     web = _web()
-    _check_time_limit(time_limit)
+    _check_limits(time_limit, memory_limit)
     if not isinstance(port, int) or not 0 <= port <= 65535:
         raise InputError(f"--port is {port!r}, but must be a whole number from 0 to 65535.")
     if not token and not web.is_loopback(host):
@@ -65,29 +74,27 @@ def serve(
     # A store that is down, or a wrong password, is better told now than on every page.
     open_store(db).studies(counted=False)
     names = [host, *([allow_host] if isinstance(allow_host, str) else allow_host)]
-    app = web.create_app(db, token=token, allow_host=names, time_limit=time_limit)
-    limits = {
-        "threads": _THREADS,
-        "connection_limit": 400,
-        "max_request_body_size": (MOST_FILE_MB + 2) * 2**20,
-    }
+    app = web.create_app(db, token=token, allow_host=names, time_limit=time_limit, memory_limit=memory_limit)
+    with _listening(host, port) as listener:
+        server = waitress.create_server(app, sockets=[listener], **_WAITRESS)
+        with contextlib.closing(server):
+            if progress:
+                shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+                progress(
+                    f"Open http://{shown}:{listener.getsockname()[1]}/ in a browser. Ctrl-C stops the server."
+                )
+            server.run()
+
+
+def _listening(host: str, port: int) -> socket.socket:
+    """Waitress leaves its threads running if it cannot bind, so it is given a socket that is bound."""
     try:
-        server = waitress.create_server(app, host=host, port=port, ident="hra-graph", **limits)
-    except (OSError, ValueError) as error:
-        why = getattr(error, "strerror", None) or error
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError, ValueError) as error:
+        why = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
         raise InputError(
             f"Cannot listen on {host}, port {port}: {why}. Try another --port or --host."
         ) from None
-    with contextlib.closing(server):
-        if progress:
-            bound = (
-                server.effective_listen[0][1]
-                if hasattr(server, "effective_listen")
-                else server.effective_port
-            )
-            shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-            progress(f"Open http://{shown}:{bound}/ in a browser. Ctrl-C stops the server.")
-        server.run()
 
 
 def report(
@@ -95,16 +102,19 @@ def report(
     output: FilePath,
     *,
     time_limit: float = TIME_LIMIT,
+    memory_limit: float = MEMORY_LIMIT,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Write every analysis that applies to a study: as one ``.html`` file, or as an ``.xlsx`` workbook.
 
-    `time_limit` is for each analysis, in seconds.
+    `time_limit` (seconds) and `memory_limit` (GB) are for each analysis.
     """
     path = Path(output)
-    _check_time_limit(time_limit)
+    _check_limits(time_limit, memory_limit)
     if path.suffix.lower() not in _REPORTS:
         raise InputError(f"{path}: cannot tell which report to write. End its name in .html or .xlsx.")
-    content, warnings = getattr(_web(), _REPORTS[path.suffix.lower()])(study, time_limit, progress)
+    web = _web()
+    write = getattr(web, _REPORTS[path.suffix.lower()])
+    content, warnings = write(study, web.Limits(time_limit, memory_limit), progress)
     write_whole(path, content)
     return answer(study, {"file": str(output)}, [], warnings)

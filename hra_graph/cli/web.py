@@ -1,22 +1,26 @@
 """Commands for the web UI and the report."""
 
+import signal
+import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from hra_graph.api import web
-from hra_graph.cli.common import Amount, Output, progress, with_output, with_study
+from hra_graph.cli.common import Amount, Output, progress, with_options, with_output, with_study
 from hra_graph.model.faults import InputError
 from hra_graph.model.study import Study
 
-time_limit = click.option(
-    "--time-limit",
-    type=Amount(0, min_open=True),
-    default=web.TIME_LIMIT,
-    show_default=True,
-    metavar="SECONDS",
-    help="How long each analysis may take.",
+_limit = partial(click.option, type=Amount(0, min_open=True), show_default=True)
+limits = with_options(
+    _limit(
+        "--time-limit", default=web.TIME_LIMIT, metavar="SECONDS", help="How long each analysis may take."
+    ),
+    _limit(
+        "--memory-limit", default=web.MEMORY_LIMIT, metavar="GB", help="How large a decision diagram may be."
+    ),
 )
 
 
@@ -25,20 +29,23 @@ time_limit = click.option(
 @click.option("--port", type=click.IntRange(0, 65535), default=web.PORT, show_default=True, help="0: any.")
 @click.option("--token", envvar="HRA_TOKEN", help="A secret that every visitor must give. Or set HRA_TOKEN.")
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A further name to answer to.")
-@time_limit
+@limits
 @with_output
 def serve(output: Output, **options: Any) -> None:
     """Serve the web UI."""
+    # The first process of a container ignores this signal unless it has a handler.
+    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
     web.serve(db=output.db, progress=progress, **options)
 
 
 @click.command()
 @with_study
 @click.option("-o", "--output", "file", required=True, help="A .html or .xlsx file.")
-@time_limit
-def report(study: Study, file: str, time_limit: float, output: Output) -> None:
+@limits
+def report(study: Study, file: str, output: Output, **options: Any) -> None:
     """Write a study's inputs, warnings and results to one file."""
     source = Path(click.get_current_context().params["source"])
     if source.is_file() and Path(file).is_file() and source.samefile(file):
         raise InputError(f"{file}: this is the study's own file. Write the report to another.")
-    output.show(web.report(study, file, time_limit=time_limit, progress=progress))
+    output.show(web.report(study, file, progress=progress, **options))

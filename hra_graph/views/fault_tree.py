@@ -4,6 +4,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 from hra_graph.model.event_models import has_number
 from hra_graph.model.study import Node, Study
@@ -12,10 +13,11 @@ from hra_graph.views.svg import INK, LINE, MUTED, PAPER, PLAIN, element
 from hra_graph.views.tree_layout import Box, lay_out
 
 _HEAVY, _HEAVY_FILL, _TOP_FILL = "#b3400a", "#fff1e6", "#dce9f7"
-_MOST_HEAVY_ROOTS = 5
+_MOST_HEAVY_ROOTS, _MOST_HEAVY_NODES = 5, 40
 _MARGIN, _GAP, _LINE_HEIGHT = 16, 12, 14
-# From a box's lower edge: its symbol's top, the symbol's foot, the line that joins the inputs, the next box.
-_SYMBOL, _FOOT, _BUS, _NEXT = 8, 38, 50, 62
+# From a box's lower edge: its symbol's top and foot. Then come notes, the inputs' line, and a drop.
+_SYMBOL, _FOOT, _NOTE_HEIGHT, _DROP = 8, 38, 11, 12
+_BOLD = 1.2
 
 # Each is 30 high, and hangs from the origin.
 _AND = "M-15 30V15a15 15 0 0 1 30 0V30z"
@@ -53,7 +55,8 @@ class Drawing:
 
     def pictures(self, columns: int = 12) -> Iterator[tuple[str, str]]:
         """The top's id and picture, and then those of each subtree that a transfer symbol stands for."""
-        starts, drawn = [self.top], set()
+        starts = [self.top]
+        drawn: set[str] = set()
         for start in starts:
             if start not in drawn:
                 boxes = list(lay_out(self.study, start, self._weight, columns).walk())
@@ -63,7 +66,7 @@ class Drawing:
 
     @cached_property
     def _heavy(self) -> dict[str, float]:
-        """The few roots with at least half the greatest contribution, and every node on a path to one."""
+        """The few roots with at least half the greatest contribution, and the nodes on the paths to them."""
         ranked = sorted(self.contributions.items(), key=lambda root: -root[1])[:_MOST_HEAVY_ROOTS]
         roots = [(id, share) for id, share in ranked if share > 0 and share >= ranked[0][1] / 2]
         above: dict[str, list[str]] = {self.top: []}
@@ -73,14 +76,20 @@ class Drawing:
                 if below not in above:
                     reached.append(below)
                 above.setdefault(below, []).append(id)
-        heavy: dict[str, float] = {}
-        for root, share in roots:
-            climbing = [root]
-            while climbing:
-                if (id := climbing.pop()) not in heavy:
-                    heavy[id] = share
-                    climbing += above.get(id, ())
-        return heavy
+
+        def climb(most_ways: int | None) -> dict[str, float]:
+            heavy: dict[str, float] = {}
+            for root, share in roots:
+                climbing = [root]
+                while climbing:
+                    if (id := climbing.pop()) not in heavy:
+                        heavy[id] = share
+                        climbing += above.get(id, [])[:most_ways]
+            return heavy
+
+        # Where a root feeds half the tree, stressing all its paths says nothing. The first way is a shortest.
+        every = climb(None)
+        return every if len(every) <= _MOST_HEAVY_NODES else climb(1)
 
     def _weight(self, id: str) -> tuple[float, float]:
         return self._heavy.get(id, 0.0), self.probabilities.get(id, (0.0, ""))[0]
@@ -89,30 +98,36 @@ class Drawing:
         nodes = [self.study.nodes[box.id] for box in boxes]
         longest = max(svg.text_width(node.name[:40]) for node in nodes)
         width = 104 if longest < 100 and not any("depends_on" in node.data for node in nodes) else 140
-        heights = [0] * (boxes[-1].level + 1)
-        for box, node in zip(boxes, nodes, strict=True):
+        opened = {box.id for box in boxes if box.inputs}
+        notes = [_notes(node, box, opened) for box, node in zip(boxes, nodes, strict=True)]
+        # For each level, its boxes' height, and how far under them the line that joins the inputs runs.
+        heights, buses = [0] * (boxes[-1].level + 1), [_DROP] * (boxes[-1].level + 1)
+        for box, node, own in zip(boxes, nodes, notes, strict=True):
             lines = len(svg.wrap(node.name, width - 12, most_lines=3))
-            heights[box.level] = max(
-                heights[box.level], 28 + _LINE_HEIGHT * lines + 13 * (node.name != node.id)
-            )
-        tops = list(accumulate((height + _NEXT for height in heights), initial=_MARGIN))
+            height = 28 + _LINE_HEIGHT * lines + 13 * (node.name != node.id)
+            heights[box.level] = max(heights[box.level], height)
+            if _symbol(node)[0] or not box.inputs or node.id in self.shared:
+                buses[box.level] = max(buses[box.level], _FOOT + 10 + _NOTE_HEIGHT * len(own))
+        tops = list(accumulate((a + b + _DROP for a, b in zip(heights, buses, strict=True)), initial=_MARGIN))
 
         def corner(box: Box) -> tuple[float, float]:
             return _MARGIN + box.x * (width + _GAP) + width / 2, tops[box.level]
 
-        opened = {box.id for box in boxes if box.inputs}
-        thin, thick, parts = [], [], []
-        for box, node in zip(boxes, nodes, strict=True):
+        thin: list[str] = []
+        thick: list[str] = []
+        parts = []
+        for box, node, own in zip(boxes, nodes, notes, strict=True):
             (x, y), height = corner(box), heights[box.level]
             for below in box.inputs:
-                line = f"M{x:g} {y + height}v{_BUS}H{corner(below)[0]:g}v{_NEXT - _BUS}"
-                (thick if below.id in self._heavy and not below.more else thin).append(line)
+                line = f"M{x:g} {y + height}v{buses[box.level]}H{corner(below)[0]:g}v{_DROP}"
+                stressed = box.id in self._heavy and below.id in self._heavy and not below.more
+                (thick if stressed else thin).append(line)
             if box.more:
-                label = svg.text(0, height / 2 + 4, f"{box.more:,} more inputs", "middle", fill=MUTED)
+                label = svg.text(0, height / 2 + 4, f"{box.more:,} more", "middle", fill=MUTED)
                 drawn = [_frame(width, height, fill=PAPER, stroke=LINE, stroke_dasharray="4 3"), label]
             else:
                 drawn = self._box(node, width, height, box.level == 0)
-                under = self._under(node, bool(box.inputs), node.id in opened, width)
+                under = self._under(node, bool(box.inputs), own, width)
                 drawn.append(element("g", *under, transform=f"translate(0 {height})"))
             group = element("g", *drawn, transform=f"translate({x:g} {y})", data_top=box is boxes[0] or None)
             parts.append(group if box.more else svg.linked(self.link, box.id, group))
@@ -121,7 +136,7 @@ class Drawing:
             for paths, colour, pen in ((thin, LINE, 1.2), (thick, _HEAVY, 3.5))
             if paths
         ]
-        size = max(corner(box)[0] for box in boxes) + width / 2 + _MARGIN, tops[-1] + _MARGIN / 2
+        size = max(corner(box)[0] for box in boxes) + width / 2 + _MARGIN, tops[-1] - _DROP
         return svg.document(*size, f"Fault tree of {nodes[0].name}", edges + parts)
 
     def _box(self, node: Node, width: int, height: int, first: bool) -> list[str]:
@@ -129,7 +144,7 @@ class Drawing:
         fill = _TOP_FILL if first else _HEAVY_FILL if heavy else PAPER if not node.children else PLAIN
         stroke = _HEAVY if heavy else LINE
         number = self.probabilities.get(node.id, (0.0, ""))[1]
-        about = [node.name, f"{node.kind} {node.id}", number and f"probability {number}", shared and "shared"]
+        about = [node.name, f"{node.kind} {node.id}", number and f"probability {number}", "shared" * shared]
         parts = [svg.tooltip("; ".join(filter(None, about))), _frame(width, height, fill=fill, stroke=stroke)]
         if shared:
             parts.append(_frame(width, height, inset=3, fill="none", stroke=stroke))
@@ -143,11 +158,11 @@ class Drawing:
                 svg.text(0, y + _LINE_HEIGHT * len(lines) - 1, id, "middle", font_size=10, fill=MUTED)
             )
         if number:
-            size = min(12.0, 12 * (width - 12) / svg.text_width(number))
+            size = min(12.0, 12 * (width - 12) / (_BOLD * svg.text_width(number)))
             parts.append(svg.text(0, height - 8, number, "middle", font_weight="bold", font_size=size))
         return parts
 
-    def _under(self, node: Node, is_open: bool, open_here: bool, width: int) -> list[str]:
+    def _under(self, node: Node, is_open: bool, notes: list[str], width: int) -> list[str]:
         """A node's symbol, and the words around it."""
         shape, word = _symbol(node) if is_open or not node.children else ("transfer", "")
         parts = [] if is_open else [element("path", d=f"M0 0v{_SYMBOL}", stroke=LINE, stroke_width=1.2)]
@@ -156,29 +171,32 @@ class Drawing:
             parts.append(
                 element("path", d=_SHAPES[shape], transform=at, fill=PAPER, stroke=INK, stroke_width=1.4)
             )
-        small = {"font_size": 10, "fill": MUTED}
+        small: dict[str, Any] = {"font_size": 10, "fill": MUTED}
         if is_open:
             parts.append(svg.text(20, 28, word, font_weight="bold", **small))
         else:
             parts.append(svg.text(0, 28, word, "middle", font_weight="bold", font_size=12))
         if node.id in self.shared:
-            parts.append(svg.text(-19, 20, "shared", "end", **small))
+            parts.append(svg.text(-17, 17, "shared", "end", **small))
         if node.id in self._heavy and node.id in self.contributions:
             share = self.contributions[node.id]
             text = ">99%" if 0.995 <= share < 1 else "<1%" if share < 0.005 else f"{share:.0%}"
             parts.append(svg.text(20, 28, text, font_weight="bold", fill=_HEAVY))
-        notes = []
-        if shape == "transfer":
-            notes = ["opened elsewhere" if open_here else "continues"]
-        elif not is_open and (on := node.data.get("depends_on")):
-            notes = [f"{on['level']} dependence on", on["event"]]
-        elif "task" in node.data:
-            notes = [f"task {node.data['task']}"]
-        for i, note in enumerate(notes):
-            parts.append(
-                svg.text(0, _FOOT + 11 * (i + 1), svg.shorten(note, width + 8, 10), "middle", **small)
-            )
+        for i, note in enumerate(notes, 1):
+            y = _FOOT + 2 + _NOTE_HEIGHT * i
+            parts.append(svg.text(0, y, svg.shorten(note, width + 4, 10), "middle", **small))
         return parts
+
+
+def _notes(node: Node, box: Box, opened: Container[str]) -> list[str]:
+    """The lines under a symbol that has no inputs drawn."""
+    if box.inputs or box.more:
+        return []
+    if node.children:
+        return ["open elsewhere"] if node.id in opened else []
+    if on := node.data.get("depends_on"):
+        return [f"{on['level']} dependence on", on["event"]]
+    return [f"task {node.data['task']}"] if "task" in node.data else []
 
 
 def _frame(width: int, height: int, inset: int = 0, **look: object) -> str:

@@ -8,8 +8,8 @@ from hra_graph.analysis.result import Result
 from hra_graph.views import svg
 from hra_graph.views.row_chart import ticks
 
-_WIDTH, _HEIGHT = 720, 400
-_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 692, 56, 320
+_WIDTH, _HEIGHT = 640, 400
+_LEFT, _RIGHT, _TOP, _BOTTOM = 84, 612, 56, 320
 _MOST_DOTS = 150
 _LOGARITHMIC_FROM = 50
 _AXES = {"risk": "Risk left, a year", "index-reduction": "Summed risk index", "index": "Index left untreated"}
@@ -60,9 +60,8 @@ def _value_axis(values: Sequence[float]) -> tuple[list[float], Callable[[float],
     if low > 1e-300 and high / low >= _LOGARITHMIC_FROM:
         powers = ticks(math.log10(low), math.log10(high), least_step=1)
         span = powers[-1] - powers[0]
-        return [
-            10.0**p for p in powers
-        ], lambda v: _BOTTOM - (_BOTTOM - _TOP) * (math.log10(v) - powers[0]) / span
+        marks = [10.0**power for power in powers]
+        return marks, lambda value: _BOTTOM - (_BOTTOM - _TOP) * (math.log10(value) - powers[0]) / span
     marks = ticks(0, high)
     return marks, lambda value: _BOTTOM - (_BOTTOM - _TOP) * value / marks[-1]
 

@@ -62,7 +62,8 @@ def _axes(surface: Surface) -> Iterator[str]:
             _project(surface, u, c, height) for u, c in ((first, worst), (last, worst), (last, 1))
         )
         yield svg.line(*left, *back, svg.GRID) + svg.line(*back, *right, svg.GRID)
-        yield svg.text(left[0] - 8, left[1] + 3, f"{height:.3g}", "end", **small)
+        # The foot of this axis is also the end of the levels' axis, whose number stands under it.
+        yield svg.text(left[0] - 8, left[1] + (3 if share else -1), f"{height:.3g}", "end", **small)
     top = _project(surface, first, worst, _ceiling(surface))
     yield svg.text(top[0] - 8, top[1] - 14, "Index", "end", font_size=11)
     corner = _project(surface, first, worst)

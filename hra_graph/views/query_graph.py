@@ -11,7 +11,7 @@ from hra_graph.views import svg
 from hra_graph.views.svg import LINE, MUTED, PAPER, element
 
 MOST_NODES = 150
-_WIDTH, _HEIGHT, _ACROSS, _DOWN, _MARGIN = 150, 40, 250, 54, 24
+_WIDTH, _HEIGHT, _ACROSS, _DOWN, _MARGIN = 150, 52, 250, 66, 24
 _COLOURS = dict(zip(LABELS.values(), reversed(svg.SERIES), strict=False))
 
 Value = dict[str, Any]
@@ -20,7 +20,8 @@ Edge = tuple[str, str, str]
 
 def graph_of(result: Result) -> tuple[dict[str, Value], list[Edge]]:
     """The nodes by key, and the relationships whose two ends are among them."""
-    nodes, edges = {}, {}
+    nodes: dict[str, Value] = {}
+    edges: dict[Edge, None] = {}
     values: list[Any] = list(result.rows)
     for value in values:
         if isinstance(value, list):
@@ -101,13 +102,17 @@ def _box(node: Value, x: float, y: float, address: str | None) -> str:
     properties, label = node["properties"], label_of(node)
     name = str(properties.get("name", properties.get("id", "")))
     kind = f"{label} {properties['id']}" if properties.get("id", name) != name else label
+    lines = svg.wrap(name, _WIDTH - 18, most_lines=2)
+    first = y + 30 - 7 * len(lines)
     parts = [
         svg.tooltip(f"{name}; {kind}"),
         element("rect", x=x, y=y, width=_WIDTH, height=_HEIGHT, rx=4, fill=svg.PLAIN, stroke=LINE),
         element(
             "path", d=f"M{x + 3} {y + 1:g}v{_HEIGHT - 2}", stroke=_COLOURS.get(label, LINE), stroke_width=5
         ),
-        svg.text(x + 11, y + 17, svg.shorten(name, _WIDTH - 14)),
-        svg.text(x + 11, y + 32, svg.shorten(kind, _WIDTH - 14, 10), font_size=10, fill=MUTED),
+        *(svg.text(x + 11, first + 14 * i, line) for i, line in enumerate(lines)),
+        svg.text(
+            x + 11, first + 14 * len(lines), svg.shorten(kind, _WIDTH - 18, 10), font_size=10, fill=MUTED
+        ),
     ]
     return element("a", *parts, href=address) if address else element("g", *parts)

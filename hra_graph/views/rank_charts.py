@@ -1,6 +1,7 @@
 """Charts of a ranking: the scores of one method, and each error's range of positions over several."""
 
 from collections import defaultdict
+from typing import Any
 
 from hra_graph.analysis.result import Result, details
 from hra_graph.views import svg
@@ -27,7 +28,7 @@ def scores_svg(result: Result, link: svg.Link | None = None) -> str:
             y = chart.middle
             shapes.append(svg.line(chart.x(low), y, chart.x(high), y, svg.INK))
             shapes += (svg.line(chart.x(end), y - 4, chart.x(end), y + 4, svg.INK) for end in (low, high))
-        chart.add(row, shapes, f"{row['score']:.5g} {row['colour'] or row.get('label') or ''}", link)
+        chart.add(row, shapes, _remark(row), link)
     notes = []
     if any(low < high for low, high in ranges):
         what = "the range that unassigned belief leaves open" if "low" in rows[0] else "one standard error"
@@ -37,6 +38,11 @@ def scores_svg(result: Result, link: svg.Link | None = None) -> str:
     if not result["exact"]:
         notes.append("The scores are an approximation.")
     return chart.finish(len(rows), len(result.rows), *notes)
+
+
+def _remark(row: dict[str, Any]) -> str:
+    grade = row["colour"] or row.get("label")
+    return f"{row['score']:.4g}, {grade}" if grade else f"{row['score']:.4g}"
 
 
 def comparison_svg(result: Result, link: svg.Link | None = None) -> str:
@@ -67,7 +73,5 @@ def comparison_svg(result: Result, link: svg.Link | None = None) -> str:
             )
         span = f"always {first}" if first == last else f"{first} to {last}"
         chart.add(row, shapes, f"{span}, {row['colour']}" if row["colour"] else span, link)
-    legend = (
-        f"A circle grows with the number of methods that give that position. The filled one has {methods[0]}."
-    )
+    legend = f"The more methods give a position, the larger its circle. The filled one is by {methods[0]}."
     return chart.finish(len(rows), len(result.rows), legend)

@@ -9,8 +9,8 @@ from hra_graph.analysis.result import Result, details
 from hra_graph.model.faults import InputError
 from hra_graph.views import svg
 
-_CELL, _LEFT, _TOP, _LINE, _PAD = 148, 168, 56, 19, 6
-_MOST_LINES = 4
+_NARROW, _WIDE, _LEFT, _TOP, _LINE, _PAD = 108, 136, 150, 56, 19, 6
+_MOST_LINES = 6
 
 
 def has_matrix(result: Result) -> bool:
@@ -27,30 +27,34 @@ def matrix_svg(result: Result, link: svg.Link | None = None) -> str:
     for error in result.rows:
         members[grid.places.get(error["id"])].append(error)
     title = f"Risk matrix of {result.study}"
-    width = max(_LEFT + _CELL * len(grid.columns) + 16, 560)
+    short = all(len(error["id"]) < 5 for error in result.rows) and all(
+        svg.text_width(name) < _NARROW - 8 for name, _ in grid.columns
+    )
+    across = _NARROW if short else _WIDE
+    width = max(_LEFT + across * len(grid.columns) + 16, 560)
     parts = [svg.heading(title, width), svg.text(16, _TOP - 8, "Frequency", font_weight="bold")]
 
     y = _TOP
     for i in reversed(range(len(grid.rows))):
-        lines = [_lines(members[i, j]) for j in range(len(grid.columns))]
-        height = 28 + _LINE * max(1, *map(len, lines))
+        lines = [_lines(members[i, j], across) for j in range(len(grid.columns))]
+        height = 28 + _LINE * max(1 + short, *map(len, lines))
         parts += _heading(grid.rows[i], _LEFT - 10, y + height / 2, "end", _LEFT - 20)
         for j, (cell, own) in enumerate(zip(grid.cells[i], lines, strict=True)):
-            x = _LEFT + j * _CELL
+            x = _LEFT + j * across
             fill = svg.RISK_COLOURS.get(cell.colour or "", svg.PLAIN)
             # A label names its own colour; a bare product does not.
             said = f"{cell.text} {cell.colour}" if cell.colour and grid.of_products else cell.text
             parts += [
                 svg.element(
-                    "rect", x=x, y=y, width=_CELL, height=height, fill=fill, stroke=svg.PAPER, stroke_width=2
+                    "rect", x=x, y=y, width=across, height=height, fill=fill, stroke=svg.PAPER, stroke_width=2
                 ),
-                svg.text(x + _PAD, y + 15, svg.shorten(said, _CELL - 2 * _PAD, 10), font_size=10),
+                svg.text(x + _PAD, y + 15, svg.shorten(said, across - 2 * _PAD, 10), font_size=10),
                 *_chips(own, len(members[i, j]), x + _PAD, y + 21, link),
             ]
         y += height
     for j, heading in enumerate(grid.columns):
-        parts += _heading(heading, _LEFT + (j + 0.5) * _CELL, y + 20, "middle", _CELL - 8)
-    middle = _LEFT + _CELL * len(grid.columns) / 2
+        parts += _heading(heading, _LEFT + (j + 0.5) * across, y + 20, "middle", across - 8)
+    middle = _LEFT + across * len(grid.columns) / 2
     parts.append(svg.text(middle, y + 54, "Worst consequence", "middle", font_weight="bold"))
     if absent := len(members[None]):
         y += 22
@@ -68,11 +72,11 @@ def _heading(heading: tuple[str, str], x: float, middle: float, anchor: str, roo
 
 
 def _label(error: dict[str, Any]) -> tuple[str, float]:
-    label = svg.shorten(error["id"], _CELL - 2 * _PAD - 8, 11)
+    label = svg.shorten(error["id"], _WIDE - 2 * _PAD - 8, 11)
     return label, svg.text_width(label, 11) + 8
 
 
-def _lines(errors: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
+def _lines(errors: list[dict[str, Any]], across: int) -> list[list[dict[str, Any]]]:
     """The errors that fit, line by line. If some do not, the last line is empty, to hold their count."""
     lines: list[list[dict[str, Any]]] = []
     room = 0.0
@@ -82,7 +86,7 @@ def _lines(errors: list[dict[str, Any]]) -> list[list[dict[str, Any]]]:
             if len(lines) == _MOST_LINES:
                 return [*lines[:-1], []]
             lines.append([])
-            room = _CELL - 2 * _PAD
+            room = across - 2 * _PAD
         lines[-1].append(error)
         room -= width + 3
     return lines

@@ -35,7 +35,7 @@ def lay_out(study: Study, top: str, weight: Callable[[str], tuple[float, ...]], 
     A shared gate is opened once. A gate with too many inputs shows its heaviest.
     """
     root, opened, order = Box(top, 0), set(), count()
-    waiting = [((0.0,), next(order), root)]
+    waiting: list[tuple[tuple[float, ...], int, Box]] = [((), next(order), root)]
     while waiting:
         box = heappop(waiting)[-1]
         inputs = study.nodes[box.id].children

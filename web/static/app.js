@@ -3,25 +3,33 @@
 
 let latest = 0;
 let timer;
+let search = location.search;
 
 // Fetch a page and replace the parts (data-part) that differ, so the rest keeps its zoom and focus.
 async function update(url, { remember = false } = {}) {
   const mine = ++latest;
   clearTimeout(timer);
   if (remember) history.pushState(null, "", url);
+  search = location.search;
   document.body.classList.toggle("busy", remember);
   const text = await fetch(url).then((response) => response.text(), () => "");
   if (mine !== latest) return;
   document.body.classList.remove("busy");
-  const parts = [...new DOMParser().parseFromString(text, "text/html").querySelectorAll("[data-part]")];
+  const page = new DOMParser().parseFromString(text, "text/html");
+  if (!page.querySelector("main")) return location.reload();
+  const parts = [...page.querySelectorAll("[data-part]")];
   const shown = [...document.querySelectorAll("[data-part]")];
-  if (parts.map((part) => part.id).join() !== shown.map((part) => part.id).join()) return location.reload();
   const focused = document.activeElement;
-  parts.forEach((part, i) => {
-    if (part.outerHTML === shown[i].source) return;
-    shown[i].replaceWith(part);
-    prepare(part);
-  });
+  if (parts.map((part) => part.id).join() !== shown.map((part) => part.id).join()) {
+    for (const tag of ["main", "footer"]) document.querySelector(tag).replaceWith(page.querySelector(tag));
+    parts.forEach(prepare);
+  } else {
+    parts.forEach((part, i) => {
+      if (part.outerHTML === shown[i].source) return;
+      shown[i].replaceWith(part);
+      prepare(part);
+    });
+  }
   if (!focused.isConnected) document.getElementById(focused.id)?.focus({ preventScroll: true });
   poll();
 }
@@ -101,7 +109,7 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) event.target.form?.requestSubmit();
 });
 
-addEventListener("popstate", () => location.hash || location.reload());
+addEventListener("popstate", () => location.search === search || location.reload());
 addEventListener("pageshow", () => document.body.classList.remove("busy"));
 document.querySelectorAll("[data-part]").forEach(prepare);
 poll();

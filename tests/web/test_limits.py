@@ -1,0 +1,55 @@
+"""Long work is stopped, and holds up nothing else."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import hra_graph
+import hra_web
+from hra_web import app, cache, workers
+from hra_web.workers import Limits
+from support.orders import scored
+from support.site import tangle
+
+ENDLESS = "/api/rank?study=wide&samples=1000000000"
+
+
+def store_a_ranking_that_never_ends():
+    vectors = [[i, (i * 37) % 101, (i * 59) % 103] for i in range(100)]
+    hra_graph.load(scored(vectors), name="wide")
+
+
+def test_an_analysis_that_watches_the_clock_gives_bounds(embedded_db):
+    hra_graph.load(tangle(300, 1500))
+    found = hra_web.create_app(time_limit=0.5).test_client().get("/api/evaluate?study=tangle").json
+    [row] = found["rows"]
+    assert (found["exact"], row["probability"], 0 <= row["lower"] < row["upper"]) == (False, None, True)
+
+
+def test_one_that_does_not_is_ended_while_other_pages_are_served(embedded_db, monkeypatch):
+    store_a_ranking_that_never_ends()
+    monkeypatch.setattr(workers, "GRACE", 3)
+    monkeypatch.setattr(app, "MOST_WAITING", 1)
+    site = hra_web.create_app(time_limit=0.5)
+    with ThreadPoolExecutor() as pool:
+        both = [pool.submit(site.test_client().get, ENDLESS) for _ in range(2)]
+        assert site.test_client().get("/nodes?study=wide").status_code == 200
+        assert not all(each.done() for each in both)
+        errors = {each.result().status_code: each.result().json["error"] for each in both}
+    assert "Too many requests" in errors[503]
+    assert "time limit of 0.5 s" in errors[504]
+
+
+def test_a_slow_query_is_stopped(db, examples):
+    hra_graph.load(examples / "tank.yaml")
+    text = "MATCH (a), (b), (c), (d), (e), (f), (g), (h) WHERE a.id + h.id = d.id + e.id RETURN count(*)"
+    client = hra_web.create_app(time_limit=0.5).test_client()
+    assert "limit of 0.5 s" in client.get("/api/query", query_string={"cypher": text}).json["error"]
+
+
+def test_a_dear_answer_outlives_many_cheap_ones(examples, monkeypatch):
+    monkeypatch.setattr(cache, "_DEAR", 0)
+    monkeypatch.setattr(cache, "_MOST_KEPT", 2)
+    snapshot = cache.Snapshot(hra_graph.read(examples / "tank.yaml"), Limits(60, 4))
+    first = snapshot.ask("trace")
+    for id in snapshot.study.nodes:
+        snapshot.ask("neighbours", [("node", id)])
+    assert snapshot.ask("trace") is first
