@@ -4,6 +4,7 @@ A reader is ``read(paths, options) -> Study`` and a writer is ``write(study) -> 
 loses something also has ``left_out(study)``, which gives the warnings.
 """
 
+import gc
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
@@ -57,7 +58,14 @@ def read_study(paths: Sequence[Path], options: ReadOptions) -> Study:
     if len(group_files(paths)) != 1:
         raise InputError("Only Open-PSA files, or tables, can be joined into one study. Give one file.")
     module = import_module(f"hra_graph.formats.{_module_for(paths[0], READERS, 'read')}")
-    study: Study = module.read(paths, options)
+    # A reader makes millions of objects and frees few, so the collector would only walk them again and again.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        study: Study = module.read(paths, options)
+    finally:
+        if collecting:
+            gc.enable()
     return study
 
 

@@ -13,7 +13,8 @@ import hra_graph
 from hra_graph import InputError
 from support.sheets import DATA, csv, ods, repacked, rows_of, xlsx
 
-MOST_BYTES, MOST_SECONDS = 2**30, 10
+# The time is far more than any refusal needs on a slow machine, and far less than reading on would take.
+MOST_BYTES, MOST_SECONDS = 2**30, 60
 SHEET = "Failure mode|S|O|D\nSlip|1|2|3"
 PART = "xl/worksheets/sheet1.xml"
 

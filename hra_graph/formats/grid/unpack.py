@@ -9,11 +9,16 @@ import sys
 import zipfile
 from datetime import timedelta
 from typing import Any
+from xml.parsers import expat
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+# Merged cells: the first line and column, and the last.
+Range = tuple[int, int, int, int]
+
 # Calamine gives both of these as blanks, and in a worksheet a blank may mean "as above".
 _ERROR_VALUE = re.compile(rb'(<(?:\w+:)?c [^<>]*?\bt=)"e"')
+_A_RESULT = re.compile(rb"</f><v>(?!0?</v>)")
 _NEVER_CALCULATED = re.compile(
     rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f(?:[^<>]*/>|[^<>]*>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -26,11 +31,13 @@ def unpack(content: bytes, wanted: str | None, most_bytes: float, most_cells: in
     if size > most_bytes:
         return "bytes", size
     _cap_memory(2**28 + 12 * size + 64 * most_cells)
+    spans: dict[str, list[Range]] = {}
     if archive:
         # Reading by size stops where a part says that it ends, however much more it holds.
         parts = {part.filename: archive.open(part).read(part.file_size + 1) for part in archive.infolist()}
         if any(b"<!ENTITY" in part for name, part in parts.items() if name.endswith((".xml", ".rels"))):
             return "damaged", "it declares XML entities, which are refused"
+        spans = _spans_in_ods(parts.get("content.xml", b""))
         content = _with_failed_formulas_as_text(parts)
         del parts
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -48,6 +55,7 @@ def unpack(content: bytes, wanted: str | None, most_bytes: float, most_cells: in
         if most_cells < 0:
             return "cells", about.name
         merged = [(r + 1, c, s + 1, d) for (r, c), (s, d) in sheet.merged_cell_ranges or ()]
+        merged = merged or spans.get(about.name, [])
         found.append((about.name, *_rows(sheet), merged, about.visible != SheetVisibleEnum.Visible))
     return "sheets", found
 
@@ -61,12 +69,45 @@ def _cap_memory(most_bytes: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (most_bytes, most_bytes))
 
 
+def _spans_in_ods(xml: bytes) -> dict[str, list[Range]]:
+    """Each sheet's merged cells, which Calamine does not give for this format."""
+    spans: dict[str, list[Range]] = {}
+    ranges: list[Range] = []
+    line = next_line = column = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal ranges, line, next_line, column
+
+        def count(what: str) -> int:
+            return int(attributes.get(f"table:number-{what}", 1))
+
+        if tag == "table:table":
+            ranges, next_line = spans.setdefault(attributes.get("table:name", ""), []), 1
+        elif tag == "table:table-row":
+            line, next_line, column = next_line, next_line + count("rows-repeated"), 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            down, across = count("rows-spanned") - 1, count("columns-spanned") - 1
+            if down > 0 or across > 0:
+                ranges.append((line, column, line + down, column + across))
+            column += count("columns-repeated")
+
+    if b"-spanned=" in xml:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = start
+        parser.Parse(xml, True)
+    return spans
+
+
 def _with_failed_formulas_as_text(parts: dict[str, bytes]) -> bytes:
     packed = io.BytesIO()
+    # Programs that write formulas without calculating them say so, and put 0 for every result.
+    to_be_calculated = b'fullCalcOnLoad="1"' in parts.get("xl/workbook.xml", b"")
     with zipfile.ZipFile(packed, "w") as archive:
         for name, part in parts.items():
             if name.startswith("xl/worksheets/"):
                 part = _ERROR_VALUE.sub(rb'\1"str"', part) if b't="e"' in part else part
+                if to_be_calculated and not _A_RESULT.search(part):
+                    part = part.replace(b"</f><v>0</v>", b"</f>")
                 if b"<f" in part:
                     part = _NEVER_CALCULATED.sub(rb'<c \1 t="str"><v>=\2</v></c>', part)
             archive.writestr(name, part)

@@ -53,14 +53,15 @@ def as_json(value: Any, ascii: bool = False) -> str:
     return re.sub(r"[\x7f-\x9f]|_(?=x[0-9a-fA-F]{4})", lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
-def to_cell(value: Any, *, lines: bool = False, exact_type: bool = False) -> Cell | bool:
+def to_cell(value: Any, *, lines: bool = False, exact_type: bool = False) -> Cell:
     """A value in its plainest form that `from_cell` undoes. With `exact_type`, 3.0 does not come back as 3.
 
     >>> to_cell(["a", "b"], lines=True), to_cell("[1]"), to_cell([1])
     ('a\\nb', 'json:"[1]"', '[1]')
     """
     if isinstance(value, bool):
-        return value
+        # As text, since LibreOffice may save a truth value as 1 or 0.
+        return str(value).upper()
     if isinstance(value, int | float):
         back = from_cell(float(value)) if abs(value) < 1e308 else None
         if back == value and (type(back) is type(value) or not exact_type):

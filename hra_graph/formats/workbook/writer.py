@@ -56,8 +56,6 @@ class Book:
                     sheet.write_string(
                         r, c, cell, self._header if r == header else self._text if r > header else None
                     )
-                elif isinstance(cell, bool):
-                    sheet.write_boolean(r, c, cell, self._number)
                 elif cell is not None:
                     sheet.write_number(r, c, _Exact(cell), self._number)
         for c, column in enumerate(zip(*rows[header : header + 200], strict=True)):

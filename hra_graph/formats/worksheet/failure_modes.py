@@ -137,6 +137,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, a
 
     rater.report(draft, strict=plain)
     draft.warn_of(idle_costs)
+    draft.warnings += _never_calculated(table, columns)
     if not (of["step"] or sections or plain):
         draft.warnings += _unnamed_steps(sheet, columns, rows)
     made = [now - then for now, then in zip(found.counts(), before, strict=True)]
@@ -154,6 +155,19 @@ def _items(entry: Entry, columns: Sequence[int]) -> list[str]:
 def _under(grid: Grid, line: int) -> Grid:
     start = bisect_right(grid.lines, line)
     return Grid(grid.source, grid.rows[start:], grid.lines[start:])
+
+
+def _never_calculated(table: Table, columns: Columns) -> list[str]:
+    """A warning if a cell that counts holds a formula, and not its result."""
+    read = [column for name, found in columns.of.items() if name != "rpn" for column in found]
+    for row, cells in enumerate(table.rows):
+        for column in read:
+            if isinstance(cell := cells[column], str) and cell[:1] == "=" and cell[1:2].isalnum():
+                return [
+                    f"{table.place(row, column)}: the file has no result for the formula {shown(cell)}. Open "
+                    "it in a spreadsheet program, recalculate everything, and save it again."
+                ]
+    return []
 
 
 def _unnamed_steps(sheet: Sheet, columns: Columns, rows: Sequence[Entry]) -> list[str]:

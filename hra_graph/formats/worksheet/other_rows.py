@@ -8,7 +8,7 @@ from hra_graph.formats.worksheet.columns import Columns
 from hra_graph.formats.worksheet.grades import is_numbered, is_unrated
 from hra_graph.formats.worksheet.header import fields_named
 from hra_graph.formats.worksheet.texts import one_line
-from hra_graph.formats.worksheet.vocabulary import VAGUE, meaning
+from hra_graph.formats.worksheet.vocabulary import VAGUE, meaning, starts_like_a_heading
 from hra_graph.model.faults import InputError
 from hra_graph.model.ratings import FACTORS
 from hra_graph.model.table import Cell, Table, folded, numeral_in, text_of
@@ -75,7 +75,8 @@ class _Sorter:
         full = (i for i in reversed(range(len(table.rows))) if self.marks[i] or _is_full(table.rows[i]))
         self.last_full = next(full, 0)
         self.last_rated = max((i for i, count in enumerate(self.marks) if count), default=-1)
-        self.enough = sum(bool(self.of[factor]) for factor in FACTORS) or 1
+        # So many ratings make a row an entry, whatever its words.
+        self.enough = 2 if len(self.rated) > 1 else 1
         self.banners = self._banners()
         # Whether an empty row stands between here and the last entry, and whether one ever stood before one.
         self.apart = self.spaced = False
@@ -106,8 +107,10 @@ class _Sorter:
     def _as_a_heading(self, index: int) -> str | None:
         """The reason for a row that starts something: the table again, a section, or another block."""
         row, at = self.table.rows[index], _filled(self.table.rows[index])
-        named = fields_named([cell for cell in row if len(str(cell)) > 1])
         set_off = self.apart and not self.marks[index]
+        texts = [cell for cell in row if isinstance(cell, str) and len(cell) > 1]
+        likely = set_off or (not self.marks[index] and sum(map(starts_like_a_heading, texts)) > 2)
+        named = fields_named(texts) if likely else set()
         heads_a_legend = named & {*FACTORS} and (len(at) < 3 or len(named) > 1 or index > self.last_full)
         heads_a_list = set_off and len(at) > 1 and all(_is_a_heading(row[column]) for column in at)
         if (set_off and heads_a_legend) or heads_a_list or (len(named) > 2 and 2 * len(named) >= len(at)):
@@ -152,7 +155,7 @@ class _Sorter:
         words = _words(self.table.rows[index])
         told = [column for name in ("error", "cause") for column in self.of[name][:1]]
         tells = all if self.beyond == ANOTHER_TABLE else any
-        return self.marks[index] >= min(self.enough, 2) and tells(column in words for column in told)
+        return self.marks[index] >= self.enough and tells(column in words for column in told)
 
     def _is_a_label(self, row: list[Cell]) -> bool:
         """Whether a row is of a form's title block, as "Drawing:" is."""

@@ -202,14 +202,24 @@ def meaning(heading: str) -> Meaning:
     return UNKNOWN if found.field == "cost" and "loss" in said else found
 
 
-def _respelt(stems: tuple[str, ...]) -> tuple[str, ...]:
-    def respelt(stem: str) -> str:
-        if len(stem) < 5 or stem in _SPELT:
-            return stem
-        alike = [word for word in _OFTEN_MISSPELT if word[0] == stem[0] and abs(len(word) - len(stem)) < 3]
-        return next(iter(get_close_matches(stem, alike, 1, 0.82)), stem)
+def starts_like_a_heading(text: str) -> bool:
+    """Whether a text's first word is known. It is a quick test, for the many cells that are no headings."""
+    return _is_known(text.split(maxsplit=1)[0][:200])
 
-    return tuple(map(respelt, stems))
+
+@lru_cache(maxsize=4096)
+def _is_known(word: str) -> bool:
+    return meaning(word) is not UNKNOWN
+
+
+def _respelt(stems: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(stem if len(stem) < 5 or stem in _SPELT else _nearest(stem) for stem in stems)
+
+
+@lru_cache(maxsize=4096)
+def _nearest(stem: str) -> str:
+    alike = [word for word in _OFTEN_MISSPELT if word[0] == stem[0] and abs(len(word) - len(stem)) < 3]
+    return next(iter(get_close_matches(stem, alike, 1, 0.82)), stem)
 
 
 def _meaning_of(stems: tuple[str, ...]) -> Meaning:

@@ -69,6 +69,13 @@ def test_a_failed_formula_is_not_as_above(cell):
     ]
 
 
+def test_a_formula_that_was_never_calculated_is_no_cost_of_zero():
+    study = hra_graph.read(xlsx(FMEA=f"{HEAD}|Risk|Action|Cost\nSlip|Haste|2|3|=C2*D2|Train|=12*40"))
+    assert "cost" not in study.nodes["train"].data
+    assert "FMEA!G2: the file has no result for the formula '=12*40'" in said(study)
+    assert rpns(study) == {"Slip": 6}
+
+
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [

@@ -101,6 +101,12 @@ def test_an_ods_without_merges_gives_the_same_study():
     assert hra_graph.read(ods(rows)).nodes == hra_graph.read(file).nodes
 
 
+def test_merged_cells_of_an_ods_are_filled_in():
+    study = hra_graph.read(SHEETS / "merged_cause.ods")
+    assert rpns(study) == {"Overfilled": 5 * 4 * 2, "Underfilled": 3 * 4 * 2}
+    assert study.nodes["underfilled"].data["caused_by"] == ["gauge-sticks"]
+
+
 @pytest.mark.parametrize(
     ("files", "example"),
     [
