@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from hra_graph.hep.operators.sample import Floats, Sample
-from hra_graph.model.faults import InputError
-from hra_graph.model.table import Table, folded
+from hra_graph.model.faults import InputError, some
+from hra_graph.model.table import Table, folded, is_missing, numeral_in
 
 # Squares of these still fit a float.
 SMALLEST, LARGEST = 1e-100, 1e100
+
+_TRUTH = {"true": 1.0, "yes": 1.0, "si": 1.0, "verdadero": 1.0, "false": 0.0, "no": 0.0, "falso": 0.0}
 
 
 def heading(table: Table, column: str) -> str:
@@ -22,7 +24,7 @@ def read_columns(table: Table, names: Sequence[str], *, time: str = "", event: s
     columns, faults = {}, []
     for name in dict.fromkeys(names):
         try:
-            columns[name] = values = np.array(table.numbers(name), dtype=np.float64)
+            columns[name] = values = np.array(_numbers(table, name, name == event), dtype=np.float64)
         except InputError as error:
             faults += error.faults
             continue
@@ -45,6 +47,24 @@ def read_columns(table: Table, names: Sequence[str], *, time: str = "", event: s
     if faults:
         raise InputError(*faults)
     return columns
+
+
+def _numbers(table: Table, name: str, is_event: bool) -> list[float | None]:
+    """A column's numbers, with true and yes as 1. A column of other words is one fault, not one a row."""
+    cells = table.cells(name)
+    distinct = [cell for cell in dict.fromkeys(cells) if not is_missing(cell)]
+    if not distinct or any(map(numeral_in, distinct)):
+        return table.numbers(name)
+    truth = {cell: _TRUTH.get(folded(str(cell))) for cell in distinct}
+    if None not in truth.values():
+        return list(map(truth.get, cells))
+    remedy = (
+        "Write 1 for an error and 0 for a censored row."
+        if is_event
+        else "Write numbers; a category takes a column of 0 and 1 for each level but one."
+    )
+    place = table.source.place(table.header_line, table.index(name))
+    raise InputError(f"{place}: '{name}' holds words ({some(map(str, distinct))}). {remedy}")
 
 
 def read_sample(table: Table, time: str, event: str | None, covariates: Sequence[str]) -> Sample:

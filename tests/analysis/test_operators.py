@@ -189,6 +189,27 @@ def test_sample_size():
             hra_graph.sample_size(**bad)
 
 
+@pytest.mark.parametrize("words", [(False, True), ("No", "Yes")])
+def test_an_event_may_be_true_or_yes(hra_json, words):
+    data = frame(thesis(censor_at=280))
+    data["event"] = [words[int(event)] for event in data["event"]]
+    result = hra_json("operators", saved(data), *FIT, "--event", "event")
+    assert (result["events"], result["loglik"]) == approx((91, -292.2480))
+
+
+def test_a_column_of_categories_is_one_fault(hra):
+    outcome = hra(
+        "operators",
+        saved(frame(thesis()).assign(shift=["day", "night"] * 60)),
+        *TIME,
+        "--covariates",
+        "shift",
+    )
+    assert outcome.exit_code == 2
+    assert outcome.stderr.count("\n") == 1
+    assert "'shift' holds words ('day', 'night')" in outcome.stderr
+
+
 GOOD = "time,event,a,b\n" + "".join(
     f"{t},1,{a},{b}\n" for t, a, b in zip(range(1, 9), "31415926", "27182818", strict=True)
 )

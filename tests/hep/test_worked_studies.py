@@ -25,7 +25,16 @@ def test_the_cases_of_the_note(examples):
         "start-curve": 1.047042e-2,
     }
     assert by_id(result, "probability") == approx(expected)
-    assert expected["both-valves"] / expected["one-valve"] == approx(0.143171, abs=5e-7)
+    found = by_id(result, "probability")
+    assert found["both-valves"] / found["one-valve"] == approx(0.143171, abs=5e-7)
+
+
+def test_independent_valves_would_fail_together_far_less_often(examples):
+    document = hra_graph.read(examples / "valves.yaml").to_dict()
+    for event in document["events"].values():
+        event.pop("depends_on", None)
+    result = hra_graph.evaluate(hra_graph.from_dict(document))
+    assert by_id(result, "probability")["both-valves"] == approx(1.34e-7, abs=5e-10)
 
 
 def test_the_spill_and_what_contributes_to_it(examples):
@@ -45,23 +54,24 @@ def test_the_spill_and_what_contributes_to_it(examples):
 
 
 @pytest.mark.parametrize(
-    ("example", "fixes", "cost", "risk"),
+    ("example", "fixes", "cost", "risk", "benefit"),
     [
-        ("heart", "second-check", 5, 0.382272),
-        ("heart", "longer-slot", 8, 0.390752),
-        ("heart", "new-interlock", 20, 0.3356256),
-        ("heart", "second-check longer-slot", 13, 0.223424),
-        ("heart", "second-check new-interlock", 25, 0.1678272),
-        ("heart", "second-check longer-slot new-interlock", 33, 0.1519424),
-        ("operators", "other-crew", 6, 1.177037),
-        ("operators", "better-tester", 10, 0.932281),
-        ("operators", "calmer-line", 3, 8.327164),
-        ("operators", "other-crew better-tester", 16, 0.470815),
+        ("heart", "second-check", 5, 0.382272, 0.165984),
+        ("heart", "longer-slot", 8, 0.390752, 0.157504),
+        ("heart", "new-interlock", 20, 0.3356256, 0.2126304),
+        ("heart", "second-check longer-slot", 13, 0.223424, 0.324832),
+        ("heart", "second-check new-interlock", 25, 0.1678272, 0.3804288),
+        ("heart", "second-check longer-slot new-interlock", 33, 0.1519424, 0.3963136),
+        ("operators", "other-crew", 6, 1.177037, 1.153666),
+        ("operators", "better-tester", 10, 0.932281, 1.398422),
+        ("operators", "calmer-line", 3, 8.327164, -5.996461),
+        ("operators", "other-crew better-tester", 16, 0.470815, 1.859888),
     ],
 )
-def test_the_risk_after_each_set_of_fixes(hra_json, examples, example, fixes, cost, risk):
+def test_the_risk_after_each_set_of_fixes(hra_json, examples, example, fixes, cost, risk, benefit):
     result = hra_json("whatif", examples / f"{example}.yaml", *fixes.split())
     assert (result["cost"], result["after"]) == approx((cost, risk))
+    assert result["before"] - result["after"] == approx(benefit)
     assert result["before"] == approx({"heart": 0.548256, "operators": 2.330703}[example])
 
 
