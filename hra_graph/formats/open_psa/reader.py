@@ -1,6 +1,5 @@
 """From the files of an Open-PSA model to a study."""
 
-import gc
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -24,17 +23,6 @@ _NOT_IN_HOURS = ("years", "years-1", "fit")
 
 def read(paths: Sequence[Path], options: ReadOptions) -> Study:
     """One study from one or more files. Each gate ``g`` that no other uses gets an error ``error-g``."""
-    # Reading makes many small objects and no garbage, and looking for some takes a quarter of the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return _read(paths, options)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _read(paths: Sequence[Path], options: ReadOptions) -> Study:
     model = Definitions(options.max_depth)
     roots = _roots(paths, options, model)
     for root in roots:
