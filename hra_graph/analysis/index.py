@@ -1,10 +1,13 @@
 """The fuzzy risk index of each error, and where the total comes from."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from functools import partial
-from math import fsum, isnan
+from math import fsum
+from operator import itemgetter
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hra_graph.analysis import weighting
 from hra_graph.analysis.index_surface import surfaces
@@ -64,9 +67,19 @@ def index(
     known = [error for error in errors if error.id not in left_out]
     frequencies = [frequency.get(error.id, 0.0) for error in known]
     levels = risk.levels(error.data.get("consequences", {}) for error in known)
-    rows = _rows(risk, known, frequency, frequencies, levels)
-    summary = {"mode": mode, "matrix": matrix_name(study.settings), **_weights(risk), **_sums(rows, names)}
-    rows += [dict.fromkeys(_KEYS) | _identity(study.nodes[id]) for id in unknown]
+    reading = risk.read(frequencies, levels)
+    contributions = reading.indices * risk.dimensions.weights
+    rows = _rows(known, risk.crisp_labels(frequencies, levels), names, contributions, reading.risk_levels)
+    for row in rows:
+        row["frequency"] = frequency.get(row["id"], row["frequency"])
+    summary = {
+        "mode": mode,
+        "matrix": matrix_name(study.settings),
+        **_weights(risk),
+        **_sums(rows, names, contributions),
+    }
+    rows.sort(key=itemgetter("position"))
+    rows += [_identity(study.nodes[id]) | dict.fromkeys(_FIGURES) for id in unknown]
 
     cells = zip(known, *(places.tolist() for places in risk.crisp_cells(frequencies, levels)), strict=True)
     places = {error.id: (row, column) for error, row, column in cells if column >= 0}
@@ -85,7 +98,7 @@ def index(
     )
 
 
-_KEYS = ("id", "name", "unit", "position", "frequency", "index", "label", "contributions", "risk_levels")
+_FIGURES = ("position", "frequency", "index", "label", "contributions", "risk_levels")
 
 
 def _identity(error: Node) -> dict[str, Any]:
@@ -93,30 +106,41 @@ def _identity(error: Node) -> dict[str, Any]:
 
 
 def _rows(
-    risk: RiskIndex, errors: list[Node], known: Mapping[str, float], frequencies: list[float], levels: Floats
+    errors: list[Node], labels: list[str | None], names: list[str], contributions: Floats, risk_levels: Floats
 ) -> list[dict[str, Any]]:
-    if not errors:
-        return []
-    names = risk.dimensions.names
-    reading = risk.read(frequencies, levels)
-    contributions = reading.indices * risk.dimensions.weights
+    """A row for each error, in their order, with the frequency that the error states."""
     indices = contributions.sum(axis=1)
-    columns = (
-        positions(-indices).tolist(),
-        [known.get(error.id, error.data.get("frequency")) for error in errors],
-        indices.tolist(),
-        risk.crisp_labels(frequencies, levels),
-        [dict(zip(names, row, strict=True)) for row in contributions.tolist()],
-        [
-            {name: None if isnan(level) else level for name, level in zip(names, row, strict=True)}
-            for row in reading.risk_levels.tolist()
-        ],
-    )
-    rows = [
-        _identity(error) | dict(zip(_KEYS[3:], values, strict=True))
-        for error, *values in zip(errors, *columns, strict=True)
+    return [
+        {
+            "id": error.id,
+            "name": error.name,
+            "unit": error.data.get("unit"),
+            "position": position,
+            "frequency": error.data.get("frequency"),
+            "index": own,
+            "label": label,
+            "contributions": parts,
+            "risk_levels": levels,
+        }
+        for error, position, own, label, parts, levels in zip(
+            errors,
+            positions(-indices).tolist() if errors else (),
+            indices.tolist(),
+            labels,
+            _by_name(names, contributions),
+            _by_name(names, np.where(np.isnan(risk_levels), np.array(None), risk_levels)),
+            strict=True,
+        )
     ]
-    return sorted(rows, key=lambda row: row["position"])
+
+
+def _by_name(names: list[str], table: NDArray[Any]) -> list[dict[str, Any]]:
+    # Filling by column takes half the time of a dict(zip()) for each row.
+    rows: list[dict[str, Any]] = [{} for _ in range(len(table))]
+    for name, column in zip(names, table.T.tolist(), strict=True):
+        for row, value in zip(rows, column, strict=True):
+            row[name] = value
+    return rows
 
 
 def _weights(risk: RiskIndex) -> dict[str, Any]:
@@ -135,12 +159,15 @@ def _weights(risk: RiskIndex) -> dict[str, Any]:
     }
 
 
-def _sums(rows: list[dict[str, Any]], names: list[str]) -> dict[str, Any]:
+def _sums(rows: list[dict[str, Any]], names: list[str], contributions: Floats) -> dict[str, Any]:
     """The contributions by dimension, by unit and by both, with their shares. Units come largest first."""
     members = defaultdict(list)
-    for row in rows:
-        members[row["unit"] or NO_UNIT].append(row["contributions"])
-    both = {unit: {name: fsum(each[name] for each in own) for name in names} for unit, own in members.items()}
+    for number, row in enumerate(rows):
+        members[row["unit"] or NO_UNIT].append(number)
+    both = {
+        unit: dict(zip(names, map(fsum, contributions[own].T.tolist()), strict=True))
+        for unit, own in members.items()
+    }
     by_unit = dict(sorted(((unit, fsum(both[unit].values())) for unit in both), key=lambda item: -item[1]))
     by_dimension = {name: fsum(sums[name] for sums in both.values()) for name in names}
     total = fsum(row["index"] for row in rows)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -40,11 +41,12 @@ class RiskVectors:
 
 def sorted_errors(study: Study) -> list[Node]:
     """The errors by id, with 2 before 10. In this order, the order of a file's rows is irrelevant."""
-
-    def padded(error: Node) -> tuple[str, str]:
-        return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), error.id), error.id
-
-    return sorted(study.of_kind("error"), key=padded)
+    errors = sorted(study.of_kind("error"), key=attrgetter("id"))
+    # One pass over all the ids is several times as fast as one for each. No id holds a NUL.
+    parts = re.split("([0-9]+)", "\0".join(error.id for error in errors))
+    parts[1::2] = [digits.zfill(20) for digits in parts[1::2]]
+    padded = "".join(parts).split("\0")
+    return [errors[i] for i in sorted(range(len(errors)), key=padded.__getitem__)]
 
 
 def yearly_frequencies(study: Study, errors: list[Node]) -> tuple[dict[str, float], list[str]]:

@@ -1,7 +1,7 @@
 """The fuzzy risk index of Benavides Serrano (2010): from 0 to 1, for a frequency and its consequences."""
 
 from collections.abc import Iterable, Mapping
-from math import ceil, floor
+from math import ceil, floor, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -100,9 +100,9 @@ class RiskIndex:
 
     def levels(self, consequences: Iterable[Consequences]) -> Floats:
         """A row of levels for each mapping, with NaN for a blank."""
-        names = self.dimensions.names
-        table = [[levels.get(name, np.nan) for name in names] for levels in consequences]
-        return np.array(table, dtype=np.float64).reshape(len(table), len(names))
+        names, mappings = self.dimensions.names, list(consequences)
+        table = [levels.get(name, nan) for levels in mappings for name in names]
+        return np.array(table, dtype=np.float64).reshape(len(mappings), len(names))
 
     def read(self, frequencies: ArrayLike, levels: Floats) -> Reading:
         """Each dimension's risk level and unweighted index. An error has a frequency and a row of levels."""
