@@ -58,7 +58,9 @@ def claims(table: Table, headings: Sequence[Heading], taken: Iterable[int]) -> C
 
 
 def _values(table: Table, column: int) -> list[Cell]:
-    return [row[column] for row in table.rows[:SAMPLE] if not is_unrated(row[column])]
+    rows = [row for row in table.rows[:SAMPLE] if not is_unrated(row[column])]
+    # A row of one or two cells may be a note.
+    return [row[column] for row in [row for row in rows if len(row) - row.count("") > 2] or rows]
 
 
 def _rated_beside(table: Table, column: int, headings: Sequence[Heading]) -> str | None:
@@ -66,10 +68,10 @@ def _rated_beside(table: Table, column: int, headings: Sequence[Heading]) -> str
     heading = headings[column]
     if not (column and _A_BARE_RATING.fullmatch(folded(heading.name))):
         return None
-    subject = meaning(heading.groups[0]) if heading.groups else headings[column - 1].meaning
+    subjects = (*map(meaning, heading.groups[:1]), headings[column - 1].meaning)
     follows_words = mostly(table, column - 1, is_prose) and not mostly(table, column - 1, _is_a_grade)
     fits = follows_words and mostly(table, column, is_numbered) and not mostly(table, column, is_off_scale)
-    return _RATED_BY.get(subject.field) if fits else None
+    return next((_RATED_BY[said.field] for said in subjects if fits and said.field in _RATED_BY), None)
 
 
 def _claim(table: Table, column: int, heading: Heading) -> tuple[str, int]:

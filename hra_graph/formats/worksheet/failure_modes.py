@@ -2,77 +2,28 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
 
 from hra_graph.formats.grid import Grid
 from hra_graph.formats.worksheet.claims import is_empty, is_prose
 from hra_graph.formats.worksheet.columns import Columns, assign
 from hra_graph.formats.worksheet.costs import read_costs
-from hra_graph.formats.worksheet.draft import Draft, counted, own_value
-from hra_graph.formats.worksheet.ids import choose_ids
+from hra_graph.formats.worksheet.draft import Draft, counted
+from hra_graph.formats.worksheet.found import Found, Key, write_nodes
 from hra_graph.formats.worksheet.other_rows import drop_other_rows
-from hra_graph.formats.worksheet.rated import Rater, Ratings
+from hra_graph.formats.worksheet.rated import Rater
 from hra_graph.formats.worksheet.rows import Entry, entries
 from hra_graph.formats.worksheet.sheet import Sheet
-from hra_graph.formats.worksheet.texts import items_in, same
+from hra_graph.formats.worksheet.texts import items_in
 from hra_graph.formats.worksheet.vocabulary import UNKNOWN
 from hra_graph.model.faults import InputError
 from hra_graph.model.fields import shown
 from hra_graph.model.ratings import FACTORS
 from hra_graph.model.table import Cell, Table
 
-Key = tuple[str, ...]
-
-
-@dataclass(slots=True)
-class _Error:
-    table: Table
-    first: Entry
-    ids: set[str] = field(default_factory=set)
-    causes: dict[str, None] = field(default_factory=dict)
-    ratings: list[Ratings] = field(default_factory=list)
-    extra: dict[str, list[Cell]] = field(default_factory=dict)
-
-
-@dataclass(slots=True)
-class _Fix:
-    name: str
-    targets: dict[Key, None] = field(default_factory=dict)
-    # Each cost that is given for it, with a place.
-    costs: dict[float, str] = field(default_factory=dict)
-
-
-@dataclass
-class _Found:
-    """What the worksheets hold so far. Equal texts are one cause, or one recommendation."""
-
-    errors: dict[Key, _Error] = field(default_factory=dict)
-    causes: dict[str, str] = field(default_factory=dict)
-    fixes: dict[str, _Fix] = field(default_factory=dict)
-
-    def counts(self) -> tuple[int, int, int]:
-        return len(self.errors), len(self.causes), len(self.fixes)
-
-    def add_error(self, table: Table, entry: Entry, causes: Sequence[str], rating: Ratings | None) -> _Error:
-        error = self.errors.get(entry.key) or self.errors.setdefault(entry.key, _Error(table, entry))
-        keys = list(map(same, causes))
-        for key, cause in zip(keys, causes, strict=True):
-            self.causes.setdefault(key, cause)
-            error.causes[key] = None
-        if rating is not None:
-            error.ratings += [{"cause": key, **rating} for key in keys] or [rating]
-        return error
-
-    def add_fix(self, action: str, target: Key) -> _Fix:
-        fix = self.fixes.setdefault(same(action), _Fix(action))
-        fix.targets[target] = None
-        return fix
-
 
 def add_worksheets(sheets: Sequence[Sheet], given: Mapping[str, str], draft: Draft) -> None:
     """Add the worksheets' nodes to the draft, with an account of every column and row."""
-    found = _Found()
+    found = Found()
     rated = {sheet.has("detection"): sheet.table.source for sheet in sheets if sheet.has("severity")}
     if len(rated) > 1:
         raise InputError(
@@ -81,10 +32,10 @@ def add_worksheets(sheets: Sequence[Sheet], given: Mapping[str, str], draft: Dra
         )
     for sheet in sheets:
         _read(sheet, given, found, draft, apart=len(sheets) > 1)
-    _write(found, draft)
+    write_nodes(found, draft)
 
 
-def _read(sheet: Sheet, given: Mapping[str, str], found: _Found, draft: Draft, apart: bool) -> None:
+def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, apart: bool) -> None:
     table, before, start = sheet.table, found.counts(), len(draft.warnings)
     columns = assign(table, sheet.headings, sheet.claims, sheet.mapped)
     of = columns.of
@@ -206,60 +157,3 @@ def _columns_to_keep(table: Table, columns: Columns, rater: Rater, priced: bool)
         of[factor][0] for factor, scale in rater.scales.items() if len(of[factor]) == 1 and not scale.numbers
     )
     return [c for c in range(len(table.columns)) if c not in used and not is_empty(table, c)]
-
-
-def _write(found: _Found, draft: Draft) -> None:
-    taken = {id for section in ("errors", "recommendations") for id in draft.section(section)}
-    error_ids = _error_ids(found.errors, taken)
-    cause_ids = choose_ids({key: (name, f"cause {name}") for key, name in found.causes.items()}, taken)
-    fix_ids = choose_ids({key: (fix.name, f"action {fix.name}") for key, fix in found.fixes.items()}, taken)
-
-    for key, error in found.errors.items():
-        for rating in error.ratings:
-            if "cause" in rating:
-                rating["cause"] = cause_ids[str(rating["cause"])]
-        data = {
-            "name": error.first.name,
-            "unit": error.first.step,
-            "caused_by": [cause_ids[cause] for cause in error.causes],
-            "ratings": error.ratings,
-            "extra": {
-                name: _gathered(cells) for name, cells in error.extra.items() if cells.count("") < len(cells)
-            },
-        }
-        draft.section("errors")[error_ids[key]] = {name: value for name, value in data.items() if value}
-        draft.origins["errors", error_ids[key]] = error.table, error.first.row, {}
-    draft.section("causes").update((cause_ids[key], {"name": name}) for key, name in found.causes.items())
-    conflicts = []
-    for text, fix in found.fixes.items():
-        node: dict[str, Any] = {"name": fix.name}
-        if len(fix.costs) == 1:
-            (node["cost"],) = fix.costs
-        elif fix.costs:
-            (one, there), (other, here) = list(fix.costs.items())[:2]
-            conflicts.append(
-                f"{here}: {shown(fix.name)} costs {other:g} here and {one:g} at {there}, "
-                "so its cost is unknown. Give one cost, or word the two actions differently."
-            )
-        node["effects"] = [{"target": error_ids[key]} for key in fix.targets]
-        draft.section("recommendations")[fix_ids[text]] = node
-    draft.warn_of(conflicts)
-
-
-def _error_ids(errors: Mapping[Key, _Error], taken: set[str]) -> dict[Key, str]:
-    """The sheet's own ids if each error has one to itself. Else its name, with its step if need be."""
-    own = {key: min(error.ids) for key, error in errors.items() if len(error.ids) == 1}
-    if len(set(own.values()) - taken) == len(errors):
-        taken.update(own.values())
-        return own
-    names = {}
-    for key, error in errors.items():
-        step, parameter, name = key
-        names[key] = error.first.name, f"{name} {'' if parameter in name else parameter} {step}"
-    return choose_ids(names, taken)
-
-
-def _gathered(cells: list[Cell]) -> Any:
-    """An error's one value in a column, or else each row's."""
-    values = set(cells) - {""}
-    return own_value(values.pop()) if len(values) == 1 else list(map(own_value, cells))

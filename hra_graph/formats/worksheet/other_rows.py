@@ -4,8 +4,9 @@ import re
 
 from hra_graph.formats.grid import Grid
 from hra_graph.formats.table import heading
+from hra_graph.formats.worksheet.claims import mostly
 from hra_graph.formats.worksheet.columns import Columns
-from hra_graph.formats.worksheet.grades import is_numbered, is_unrated
+from hra_graph.formats.worksheet.grades import is_a_known_grade, is_numbered, is_unrated
 from hra_graph.formats.worksheet.header import fields_named
 from hra_graph.formats.worksheet.texts import one_line
 from hra_graph.formats.worksheet.vocabulary import VAGUE, meaning, starts_like_a_heading
@@ -20,17 +21,20 @@ _PART = (
     r"|nodo|paso|secci[oó]n|etapa|fase|proceso|operaci[oó]n)"
 )
 _SECTION = re.compile(rf"{_PART} ?(no\.? ?|#)?([0-9]+\b|[A-Z] ?[-–:.]|:|$)", re.IGNORECASE)
+_SIGN_OFF = (
+    r"(prepared|checked|reviewed|approved|issued|signed)( by)?|(elabor|revis|aprob|autoriz)(o|ado por)"
+)
 # What follows these is a block of its own: a key, a history or signatures.
 _CAPTION = re.compile(
     r"(rating |scoring )?(key|legend|scales?|criteria)|(foot)?notes?|abbreviations|references|summary"
     r"|(revision|change|document) (history|log|record)|revisions|approvals?|signatures?|sign off"
-    r"|(prepared|checked|reviewed|approved|issued|signed)( by)?"
     r"|leyenda|escalas?|criterios|notas?|observaciones|resumen|firmas?|(control|historial) de cambios"
-    r"|(elabor|revis|aprob|autoriz)(o|ado por)"
+    rf"|{_SIGN_OFF}"
 )
+_PLAINLY_A_NOTE = re.compile(r"(not[ea]s?|nb) ?\d*[:.]|(page|p[aá]gina) \d+( (of|de) \d+)?$", re.IGNORECASE)
 _NOTE = re.compile(
-    r"[*†(]|(not[ea]s?|nb|source|fuente|key|legend|leyenda|remarks?|observaci\w+|rev\w*|date|fecha) ?\d*[:.]"
-    r"|(prepared|checked|reviewed|approved|issued|signed|updated|printed) (by|on)\b|(page|p[aá]gina) \d"
+    r"[*†(]|(source|fuente|key|legend|leyenda|remarks?|observaci\w+|rev\w*|date|fecha) ?\d*[:.]"
+    r"|(prepared|checked|reviewed|approved|issued|signed|updated|printed) (by|on)\b"
     r"|(elaborado|revisado|aprobado) por|\w{1,3} ?= ?\w|.*\b(RPNs?|NPR|IPR|[DP]?FMEA|AM[EF]{2}|HAZOP)\b",
     re.IGNORECASE,
 )
@@ -71,7 +75,9 @@ class _Sorter:
         )
         self.title_block = [words for row in above if (words := list(filter(None, map(heading, row))))]
         self.labels = {row[0] for row in self.title_block if len(row) > 1 and not fields_named(row[1:])}
-        self.marks = [sum(is_numbered(row[column]) for column in self.rated) for row in table.rows]
+        tests = [(c, is_numbered if mostly(table, c, is_numbered) else _is_graded) for c in self.rated]
+        # How many ratings each row has.
+        self.marks = [sum(test(row[column]) for column, test in tests) for row in table.rows]
         full = (i for i in reversed(range(len(table.rows))) if self.marks[i] or _is_full(table.rows[i]))
         self.last_full = next(full, 0)
         self.last_rated = max((i for i, count in enumerate(self.marks) if count), default=-1)
@@ -140,7 +146,9 @@ class _Sorter:
         at_the_end, adds = index > self.last_full, at[0] in self.adding
         if at_the_end and self.apart and not (adds and self.spaced):
             return "remarks"
-        if at_the_end and len(at) == 1 and not adds and _NOTE.match(first):
+        if len(at) == 1 and (
+            _PLAINLY_A_NOTE.match(first) or (at_the_end and not adds and self._is_a_note(first))
+        ):
             return "remarks"
         stray = line in self.merged_across or (at == [0] and 0 not in of["error"] and not adds)
         if len(at) > 1 or at[0] in of["step"] or not stray:
@@ -149,6 +157,16 @@ class _Sorter:
             return "remarks"
         self.sections[line] = first
         return "section headings"
+
+    def _is_a_note(self, text: str) -> bool:
+        """Whether a lone text under the table is a note, and not an error that is still to be analysed."""
+        named = (
+            str(row[column])
+            for row in self.table.rows[: min(self.last_full + 1, 50)]
+            for column in self.of["error"]
+        )
+        sentence = text.endswith(".") and len(text.split()) > 7
+        return bool(_NOTE.match(text)) or (sentence and not any(name.endswith(".") for name in named))
 
     def _resumes(self, index: int) -> bool:
         """Whether a row under a block of remarks or a legend is plainly an entry again."""
@@ -160,6 +178,8 @@ class _Sorter:
     def _is_a_label(self, row: list[Cell]) -> bool:
         """Whether a row is of a form's title block, as "Drawing:" is."""
         column = _filled(row)[0]
+        if _signs_off(row):
+            return True
         return (str(row[column]).endswith(":") or row[column] in self.labels) and column not in self.adding
 
     def _is_a_caption(self, index: int) -> bool:
@@ -170,7 +190,11 @@ class _Sorter:
         # Under the last rating, words where the ratings belong show a block of another kind.
         misfits = (column in self.rated and not is_unrated(rows[index][column]) for column in words)
         titled = len(words) == 1 and index + 1 < len(rows) and words[0] in _words(rows[index + 1])
-        return self.apart and index > self.last_rated >= 0 and (any(misfits) or (titled and words == [0]))
+        return (
+            self.apart
+            and index > self.last_rated >= 0
+            and (any(misfits) or (titled and words[0] <= min(self.telling)))
+        )
 
     def _is_a_figure(self, index: int) -> bool:
         """Whether a row has numbers and at most a label such as "Highest RPN", where an entry has more."""
@@ -225,6 +249,10 @@ class _Sorter:
         return False
 
 
+def _is_graded(cell: Cell) -> bool:
+    return is_numbered(cell) or is_a_known_grade(cell)
+
+
 def _filled(row: list[Cell]) -> list[int]:
     return [column for column, cell in enumerate(row) if cell != ""]
 
@@ -248,7 +276,13 @@ def _section_name(cells: list[str]) -> str:
 
 
 def _is_full(row: list[Cell]) -> bool:
-    return len(row) - row.count("") > 2 and not any(str(cell).endswith(":") for cell in row)
+    is_a_form = any(str(cell).endswith(":") for cell in row)
+    return len(row) - row.count("") > 2 and not (is_a_form or _signs_off(row))
+
+
+def _signs_off(row: list[Cell]) -> bool:
+    first = str(next(filter(None, row), ""))
+    return len(first) < 20 and re.fullmatch(_SIGN_OFF, folded(first)) is not None
 
 
 def _follows_a_gap(table: Table, row: int) -> bool:

@@ -25,7 +25,7 @@ class Rater:
         self.table, self.columns, self.rpn = table, columns, columns.one("rpn")
         first = {factor: columns.of[factor][0] for factor in FACTORS if columns.of[factor]}
         self.scales = scales_for(table, first, self.rpn, given, legends)
-        self.unread: dict[str, str] = {}
+        self.unread: list[str] = []
         self.off_scale: list[str] = []
         self.stale: list[str] = []
         self.compared = 0
@@ -60,7 +60,7 @@ class Rater:
         why = "" if is_unrated(cell) else f", which is no rating from {LOWEST} to {HIGHEST}"
         if number is None and self.table.source.sheet and str(cell)[4:5] == "-":
             why = ", a date (spreadsheets make one of entries such as 4-5)"
-        self.unread[place] = f"{finding}{why}, so it is unknown."
+        self.unread.append(f"{finding}{why}, so it is unknown.")
         return UNKNOWN
 
     def _compare(self, entry: Entry, column: int, ratings: Ratings) -> None:
@@ -105,7 +105,7 @@ class Rater:
             )
         if strict:
             draft.faults += self.off_scale
-        draft.warn_of(list(self.unread.values()))
+        draft.warn_of(list(dict.fromkeys(self.unread)))
         if self.rpn_is_a_product:
             draft.warn_of(self.stale)
         elif self.stale:

@@ -12,6 +12,7 @@ from hra_graph.model.faults import InputError
 from hra_graph.model.ratings import FACTORS
 from hra_graph.model.table import Cell, Table, folded
 
+_CONTINUED = re.compile(r" ?\((cont\.?|cont.?d\.?|continued|continuaci[oó]n)\)$", re.IGNORECASE)
 _GUIDE_WORDS = re.compile(
     r"no|not|none|more|less|high|low|reverse|as well as|part of|other than|other|early|late|before|after"
     r"|mas|menos|alt[oa]|baj[oa]|invers[oa]|ademas de|parte de|otr[oa]|distinto de"
@@ -51,6 +52,9 @@ def entries(table: Table, columns: Columns, sections: dict[int, str]) -> Iterato
                 (b if b != "" else a) if c in DITTO else c for c, b, a in zip(own, before, above, strict=True)
             ]
         cells = list(own)
+        for column in (*of["step"], *of["error"]):
+            if isinstance(text := cells[column], str) and text.endswith(")"):
+                cells[column] = _CONTINUED.sub("", text)
         same_step = _inherit(cells, above, of["step"])
         unnamed, unrated = _all_blank(own, naming), _all_blank(own, ratings)
         if same_step or (unnamed and not _all_blank(own, substance)):

@@ -27,7 +27,7 @@ _TIERS = {
     "step": (
         "step, node, process, subprocess, operation, task, subtask, activity, stage, phase, item, component, "
         "equipment, paso, nodo, nudo, proceso, subproceso, operacion, tarea, actividad, etapa, fase, "
-        "componente, equipo",
+        "componente, equipo, op",
         "function, system, subsystem, part, element, section, station, area, unit, location, funcion, "
         "sistema, subsistema, pieza, elemento, seccion, unidad, workstation, machine, assembly, module, "
         "procedure, estacion, puesto, maquina, modulo, procedimiento",
@@ -35,8 +35,8 @@ _TIERS = {
     "parameter": ("parameter, variable, process parameter, parametro",),
     "guideword": ("guideword, guide word, keyword, gw, palabra guia, palabra clave",),
     "cause": (
-        "cause, why, reason, causal factor, contributing factor, causa, por que",
-        "mechanism, mecanismo",
+        "cause, causal factor, contributing factor, causa, factor causal, factor contribuyente",
+        "mechanism, why, reason, mecanismo, por que, motivo",
     ),
     "effect": ("effect, consequence, impact, harm, efecto, consecuencia, impacto, efeito",),
     "control": (
@@ -187,9 +187,9 @@ def meaning(heading: str) -> Meaning:
     heading = re.sub(r"\((e?s)\)(?<=\w\(s\))|\(es\)", "", heading[:200], flags=re.IGNORECASE)
     heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading).replace("×", "x").replace("*", " x ")
     # In "(D) Severity" the letter only counts the columns.
-    heading = re.sub(r"^\(?[A-Za-z]\) (?=[^\W\d]{3})", "", heading)
+    heading = re.sub(r"^\(?[A-Za-z][.)] (?=[^\W\d]{3})", "", heading)
     found = VAGUE
-    for part in re.split(r"[(\[)\]/:?,]| [-–] ", heading):
+    for part in re.split(r"[(\[)\]/:?,]| [-–] |[0-9] ?=", heading):
         if (own := _meaning_of(_respelt(_stems(part)))).field not in ("vague", "other") or own.exact:
             found = own
             break

@@ -68,3 +68,18 @@ def test_a_form_gives_its_result(body, expected, ending):
         assert sorted(found[key]) == sorted(expected[key].split("; ")), said(study)
     assert expected.get("says", "") in said(study)
     assert "silent on" not in expected or expected["silent on"] not in said(study)
+
+
+SURROUNDINGS = {
+    "a title block": lambda body: f"Line 4\nProcess|Filling||Prepared by|Ann||Revision|3\n{body}",
+    "a margin": lambda body: "|" + body.replace("\n", "\n|"),
+    "notes": lambda body: f"{body}\n\nAgreed by the team\nS: 1 is best\n\nApproved|J. Doe|2030-01-01",
+}
+
+
+@pytest.mark.parametrize("surround", SURROUNDINGS.values(), ids=list(SURROUNDINGS))
+def test_what_surrounds_a_table_changes_nothing(surround):
+    for body, expected, ending in (case.values for case in cases()):
+        if ending == "csv" and "errors" in expected:
+            study = hra_graph.read(saved(surround(body), (), ending))
+            assert sorted(ranked(study)) == sorted(expected["errors"].split("; ")), body
