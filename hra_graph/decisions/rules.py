@@ -131,7 +131,8 @@ class Prices:
         """The whole units that a budget holds, and no more than all the fixes cost."""
         if budget == inf:
             return self.total
-        return min(floor(Fraction(repr(float(budget))) * self._per_money), self.total)
+        # A computed budget, such as 230.1 / 3, can fall short of what it means by a rounding error.
+        return min(floor(Fraction(float(budget)) * (1 + Fraction(1, 10**14)) * self._per_money), self.total)
 
     def money(self, units: int) -> float:
         """Units as the study's currency."""
