@@ -4,10 +4,12 @@ A choice is a row of truth values, one for each fix. A state is a choice that ma
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hra_graph.faulttree.engine.modules import leader_of
 
 Choices = NDArray[np.bool_]
 State = NDArray[np.int8]
@@ -94,13 +96,7 @@ def linked(count: int, links: Iterable[Sequence[int]]) -> list[int]:
     [0, 1, 0, 0]
     """
     parent = list(range(count))
-
-    def root(item: int) -> int:
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
+    root = partial(leader_of, parent)
     for link in links:
         for item in link[1:]:
             low, high = sorted((root(link[0]), root(item)))

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 from hra_graph.model.faults import Path, Report, describe, suggest
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_JSON_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(?P<real>(\.[0-9]+)?([eE][-+]?[0-9]+)?)")
+_JSON_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(?P<real>(\.[0-9]+)?([eE][-+]?[0-9]+)?)")
 # No database or XML file holds these.
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}

@@ -153,7 +153,7 @@ TEXT = st.text(st.characters(exclude_categories=["Cc", "Cs", "Cn"]), max_size=8)
     ["1e-3", "010", "null", "~", "true", "NO", "1.0", "<<", "=", "a\nb", "2024-01-01", "-0", "1e5"]
 )
 OWN = st.recursive(
-    TEXT | st.booleans() | st.integers(-(10**17), 10**17) | st.floats(allow_nan=False, allow_infinity=False),
+    TEXT | st.booleans() | st.integers(-(10**30), 10**30) | st.floats(allow_nan=False, allow_infinity=False),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(TEXT, inner, max_size=3),
     max_leaves=5,
 )
@@ -209,3 +209,9 @@ def test_check_points_at_loose_ends(hra_json):
         "Nothing leads from an error to 'b'.",
         "No probability is given for 'a'.",
     ]
+
+
+def test_a_long_whole_number_of_ones_own_stays_a_number():
+    study = hra_graph.from_dict({"extra": {"nanoseconds": 2**63 - 1}})
+    hra_graph.export(study, "long.yaml")
+    assert hra_graph.read("long.yaml").settings["extra"] == {"nanoseconds": 2**63 - 1}

@@ -27,26 +27,27 @@ def find_modules(logic: Logic) -> list[Module]:
 
     # Join each gate to its inputs, with a closed input standing for its use (odd) and not its inside (even).
     leader = list(range(2 * len(inputs)))
-
-    def find(item: int) -> int:
-        while leader[item] != item:
-            leader[item] = leader[leader[item]]
-            item = leader[item]
-        return item
-
     for gate in gates:
         for literal in inputs[gate]:
-            leader[find(literal & ~1 | closed[literal >> 1])] = 2 * gate
+            leader[leader_of(leader, literal & ~1 | closed[literal >> 1])] = 2 * gate
     wanted = {top >> 1 for top in logic.tops}
     modules: dict[int, Module] = {}
     for gate in gates:
-        key = find(2 * gate)
+        key = leader_of(leader, 2 * gate)
         if key not in modules:
             modules[key] = Module([], [])
         modules[key].gates.append(gate)
         if closed[gate] or gate in wanted:
             modules[key].outputs.append(gate)
     return sorted(modules.values(), key=lambda module: module.gates[-1])
+
+
+def leader_of(leader: list[int], item: int) -> int:
+    """The item that stands for this one's set, in a union-find forest."""
+    while leader[item] != item:
+        leader[item] = leader[leader[item]]
+        item = leader[item]
+    return item
 
 
 def closed_nodes(logic: Logic, gates: list[int]) -> list[bool]:
