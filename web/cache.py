@@ -26,7 +26,7 @@ _MOST_STUDIES, _MOST_KEPT, _AT_ONCE = 8, 256, 3
 _DEAR, _MOST_DEAR = 2.0, 64
 # Work that has not started is dropped once nobody has asked for it for so many seconds.
 _ABANDONED = 5.0
-# Work that was stopped may have met a busy machine, so it can be tried again after so many time limits.
+# Work that was stopped may have met a busy machine, so it is tried again after so many times what it took.
 _RETRY = 10
 
 T = TypeVar("T")
@@ -71,6 +71,7 @@ class Answer:
     done: threading.Event = field(default_factory=threading.Event)
     started: float | None = None
     wanted_until: float = 0.0
+    retry_from: float = 0.0
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -107,8 +108,7 @@ class Snapshot:
             return self.kept.get(key, lambda: self._look_up(Answer(name, options)))
         answer: Answer = self.kept.get(key, lambda: self._dear.peek(key) or Answer(name, options))
         with self._lock:
-            old = now - (answer.started or 0) > _RETRY * (self.limits.time_limit + workers.GRACE)
-            if old and isinstance(answer.error, workers.Stopped):
+            if answer.done.is_set() and isinstance(answer.error, workers.Stopped) and now > answer.retry_from:
                 answer.done.clear()
                 answer.started = answer.error = None
             answer.wanted_until = max(answer.wanted_until, now + (patience or float("inf")) + _ABANDONED)
@@ -149,6 +149,7 @@ class Snapshot:
             logging.getLogger(__name__).exception("%s failed", answer.name)
             answer.error = workers.Stopped(f"The analysis could not be run: {error}")
         finally:
+            answer.retry_from = began + _RETRY * (time.monotonic() - began + 1)
             self._slots.release()
             answer.done.set()
 

@@ -181,7 +181,9 @@ class Cells:
 
     def _item(self, value: Any, column: str) -> Markup:
         if column == "factors" and isinstance(value, Mapping) and "contribution" in value:
-            times = f" ×{figure(value['multiplier'])}" if value["multiplier"] is not None else ""
+            # A condition's multiplier is its most. Its effect is what this task gets.
+            factor = value.get("effect", value["multiplier"])
+            times = f" ×{figure(factor)}" if factor is not None else ""
             named = self.node(value["id"]) if value["id"] in self.names else escape(value["name"])
             return named + f"{times} ({percent(value['contribution'])})"
         nested = isinstance(value, Mapping | list | tuple)

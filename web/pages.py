@@ -102,10 +102,28 @@ def node(v: Visit) -> Context:
     elif subject.kind == "task":
         context["explain"] = v.ask("explain", task=id)
     elif subject.kind == "recommendation":
-        context["whatif"] = v.ask("whatif", fix=id)
+        context |= _whatif(v, fix=id)
     if subject.kind == "error" and traits(v)["ranking"] and not v.report:
         context["ranking"] = v.ask(traits(v)["ranking"])
     return {**context, "node": subject}
+
+
+def _whatif(v: Visit, **options: str | list[str]) -> Context:
+    """What some fixes do, with the errors that they change or might, and no column that repeats another."""
+    whatif = v.ask("whatif", **options)
+    if not (result := whatif.result):
+        return {"whatif": whatif}
+
+    def find() -> Context:
+        pairs = [(key, key.replace("before", "after")) for key in result.columns if key.endswith("before")]
+        rows = [
+            row for row in result.rows if row["before"] is None or any(row[a] != row[b] for a, b in pairs)
+        ]
+        repeated = any(all(r[a] == r["before"] and r[b] == r["after"] for r in rows) for a, b in pairs[1:])
+        columns = [key for key in result.columns if not (repeated and key in ("before", "after"))]
+        return {"whatif": whatif, "changed": rows, "changes": columns}
+
+    return v.snapshot.kept.get((whatif, "changed"), find)
 
 
 def _logic(v: Visit, top: Node) -> Context:
@@ -114,7 +132,9 @@ def _logic(v: Visit, top: Node) -> Context:
     partial = bool(trace.result) and v.snapshot.kept.get((trace, "partial"), lambda: _is_partial(trace))
     if trace.error or (trace.result and not trace.result["exact"]):
         # Each would spend the time limit on the diagram that has just failed.
-        why = InputError("This needs the tree solved exactly, and the limits did not allow that.")
+        why = trace.error or InputError(
+            "This needs the tree solved exactly, and the limits did not allow that."
+        )
         skipped = {name: Answer(name, error=why) for name in names}
         return {"trace": trace, "partial": partial, **skipped, "tree": _tree(v, top, trace, None)}
     options = {"cutsets": ("top",), "importance": (), "uncertainty": ("samples", "seed", "limit")}
@@ -184,15 +204,15 @@ def budget(v: Visit) -> Context:
     context: Context = {"fixes": fixes, "ticked": ticked, "amount": amount, "step": step}
     if fixes.error:
         return context | dict.fromkeys(("whatif", "best", "frontier"))
-    whatif = v.ask("whatif", fix=ticked, **judged) if ticked else None
+    context |= _whatif(v, fix=ticked, **judged) if ticked else {"whatif": None}
     best = None if v.report else v.ask("optimise", budget=amount, **judged)
     frontier = v.ask("frontier", **judged)
     if result := frontier.result:
-        marked = (whatif or best or Answer("")).result
+        marked = (context["whatif"] or best or Answer("")).result
         mark = (marked["cost"], marked["after"]) if marked and marked["cost"] is not None else None
         context["steps"] = _thinned(result.rows) if v.report else ()
         context["staircase"] = v.snapshot.kept.get((frontier, mark), lambda: frontier_svg(result, mark))
-    return context | {"whatif": whatif, "best": best, "frontier": frontier}
+    return context | {"best": best, "frontier": frontier}
 
 
 def _thinned(rows: list[Context]) -> list[Context]:

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import os
 import pickle
 import pkgutil
@@ -16,6 +17,8 @@ from typing import Any, NamedTuple
 from hra_graph.model.faults import InputError
 
 _MOST_IDLE = 2
+# A study of so many bytes takes longer to send again than another worker takes to start.
+_LARGE = 2**21
 # A process that worked this long may hold gigabytes, and only ending it gives them back.
 _RETIRE_AFTER = 10.0
 # An analysis that watches the clock answers with bounds at its limit. It gets this long to do so.
@@ -58,11 +61,12 @@ class _Worker:
 
 
 _idle: list[_Worker] = []
+_lock = threading.Lock()
 
 
 def run(function: str, study: bytes | None, options: Mapping[str, Any], time_limit: float) -> Any:
     """Call ``module:name`` in another process, with the pickled study first if there is one."""
-    worker = _take()
+    worker = _take(study)
     start, allowed = time.monotonic(), min(1.25 * time_limit + GRACE, threading.TIMEOUT_MAX)
     timer = threading.Timer(allowed, worker.process.kill)
     timer.daemon = True
@@ -79,28 +83,35 @@ def run(function: str, study: bytes | None, options: Mapping[str, Any], time_lim
         ) from None
     finally:
         timer.cancel()
-    if time.monotonic() - start < _RETIRE_AFTER and len(_idle) < _MOST_IDLE:
-        _idle.append(worker)
-    else:
+    with _lock:
+        if kept := time.monotonic() - start < _RETIRE_AFTER and len(_idle) < _MOST_IDLE:
+            _idle.append(worker)
+    if not kept:
         worker.end()
     if isinstance(outcome, InputError):
         raise outcome
     return outcome
 
 
-def _take() -> _Worker:
-    with contextlib.suppress(IndexError):
-        while (worker := _idle.pop()).process.poll() is not None:
-            worker.end()
-        return worker
+def _take(study: bytes | None) -> _Worker:
+    """The waiting worker that holds the study, or else one that will not have to give up a large one."""
+    with _lock:
+        for dead in [worker for worker in _idle if worker.process.poll() is not None]:
+            _idle.remove(dead)
+            dead.end()
+        _idle.sort(key=lambda worker: (worker.study is study, -len(worker.study or b"")))
+        if _idle:
+            held = _idle[-1].study
+            if held is study or len(held or b"") < _LARGE or len(_idle) == _MOST_IDLE:
+                return _idle.pop()
     return _Worker()
 
 
 @atexit.register
 def end_idle() -> None:
     """End the processes that wait for work."""
-    with contextlib.suppress(IndexError):
-        while True:
+    with _lock:
+        while _idle:
             _idle.pop().end()
 
 
@@ -123,7 +134,13 @@ def work() -> None:
     while True:
         name, study, options = requests.get()
         if study != b"":
+            # The collector would walk the whole study again and again, and never find anything in it.
+            gc.unfreeze()
+            gc.collect()
+            gc.disable()
             held = () if study is None else (pickle.loads(study),)
+            gc.freeze()
+            gc.enable()
         try:
             outcome = pkgutil.resolve_name(name)(*held, **options)
         except InputError as error:

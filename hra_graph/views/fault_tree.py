@@ -13,7 +13,7 @@ from hra_graph.views.svg import INK, LINE, MUTED, PAPER, PLAIN, element
 from hra_graph.views.tree_layout import Box, lay_out
 
 _HEAVY, _HEAVY_FILL, _TOP_FILL = "#b3400a", "#fff1e6", "#dce9f7"
-_MOST_HEAVY_ROOTS, _MOST_HEAVY_NODES = 5, 40
+_MOST_HEAVY_ROOTS, _MOST_HEAVY_NODES = 8, 40
 _MARGIN, _GAP, _LINE_HEIGHT = 16, 12, 14
 # From a box's lower edge: its symbol's top and foot. Then come notes, the inputs' line, and a drop.
 _SYMBOL, _FOOT, _NOTE_HEIGHT, _DROP = 8, 38, 11, 12

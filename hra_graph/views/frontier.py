@@ -17,7 +17,7 @@ _AXES = {"risk": "Risk left, a year", "index-reduction": "Summed risk index", "i
 
 def frontier_svg(result: Result, mark: tuple[float, float] | None = None) -> str:
     """The least that each budget leaves. `mark` is the cost and value of one more set to show."""
-    rows, currency = result.rows, result.summary["currency"]
+    rows, currency = result.rows, svg.shorten(result.summary["currency"] or "", 300)
     points = [(row["cost"], row["after"]) for row in rows] + ([mark] if mark else [])
     costs = ticks(0, max(cost for cost, _ in points))
     values, y = _value_axis([value for _, value in points])

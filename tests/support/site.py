@@ -99,6 +99,7 @@ _FLAWS = """() => {
   for (const field of document.querySelectorAll("input:not([type=hidden], [hidden]), select, textarea"))
     if (!field.labels.length && !field.ariaLabel) flaws.push(`${field.name} has no label`);
   for (const tag of document.querySelectorAll(".tag")) if (!tag.textContent) flaws.push("a bare colour");
+  for (const note of document.querySelectorAll(".refused.fault")) flaws.push(note.textContent);
   const ids = [...document.querySelectorAll("[id]")].map((each) => each.id);
   if (new Set(ids).size < ids.length) flaws.push("an id is used twice");
   return flaws;
@@ -106,5 +107,5 @@ _FLAWS = """() => {
 
 
 def flaws(page):
-    """What the browser finds too wide, clipped, overlapping or unlabelled."""
+    """What the browser finds too wide, clipped, overlapping or unlabelled, and any analysis that failed."""
     return page.evaluate(_FLAWS)

@@ -119,9 +119,20 @@ def test_no_label_is_clipped_or_covered_and_no_page_is_too_wide(site, page, path
     assert flaws(page) == []
 
 
+def test_long_names_break_no_layout(embedded_db, page):
+    study = named("WIDE_MEMO_" * 9 + "安全" * 10)
+    hra_graph.load(study)
+    page.set_viewport_size({"width": 400, "height": 800})
+    with serving() as site:
+        asked = [(name, {}) for name in ("overview", "hasse", "compare", "index", "budget")]
+        for name, more in asked + [("node", {"node": study.name + kind}) for kind in ("", "task", "fix")]:
+            page.goto(f"{site}{name}?{urlencode({'study': study.name, **more})}")
+            assert flaws(settle(page)) == [], name
+
+
 def test_the_budget_keeps_its_state_in_the_address(site, page):
-    settle(page.goto(site + "budget?study=tank&budget=16") and page)
-    page.locator("#slider").press("ArrowRight")
+    page.goto(site + "budget?study=tank&budget=16")
+    settle(page).locator("#slider").press("ArrowRight")
     expect(page.locator("#best h2")).to_have_text("The best set for 17 kEUR")
     expect(page.locator("#slider")).to_be_focused()
     settle(page).get_by_text("Tick this set").click()
@@ -136,7 +147,8 @@ def test_the_budget_keeps_its_state_in_the_address(site, page):
 
 
 def test_a_tick_outlives_the_tables_page_and_a_refused_objective(site, page):
-    settle(page.goto(site + "budget?study=process-plant") and page)
+    page.goto(site + "budget?study=process-plant")
+    settle(page)
     page.get_by_role("checkbox", name="R-COX-S7").check()
     expect(tile(page, "Cost", "#yours")).to_contain_text("4.4 kUSD")
     settle(page).locator("#fixes-next").click()
@@ -151,7 +163,8 @@ def test_a_tick_outlives_the_tables_page_and_a_refused_objective(site, page):
 
 
 def test_tables_sort_filter_page_and_download(site, page):
-    settle(page.goto(site + "overview?study=process-plant") and page)
+    page.goto(site + "overview?study=process-plant")
+    settle(page)
     first = page.locator("#fixes tbody tr").first
     page.locator("#fixes th a", has_text="kUSD").click()
     expect(first).to_contain_text("R-BPR-S6")
@@ -177,7 +190,8 @@ def test_the_search_finds_ids_and_names(site, page):
 
 
 def test_a_tree_zooms_and_pans_and_a_drag_is_no_click(site, page):
-    settle(page.goto(site + "node?study=tank") and page)
+    page.goto(site + "node?study=tank")
+    settle(page)
     canvas, picture, address = page.locator(".canvas"), page.locator(".canvas svg"), page.url
     width = picture.bounding_box()["width"]
     page.get_by_label("Zoom in").click()
@@ -213,7 +227,7 @@ def test_the_operator_plots(site, page):
     page.goto(site + "operators")
     page.get_by_role("button", name="Fit the example data").click()
     expect(page.locator("main")).to_contain_text("120 operators")
-    assert page.locator(".gallery svg").count() > 10
+    assert settle(page).locator(".gallery svg").count() > 10
     assert flaws(page) == []
 
 

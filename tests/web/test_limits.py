@@ -45,6 +45,17 @@ def test_a_slow_query_is_stopped(db, examples):
     assert "limit of 0.5 s" in client.get("/api/query", query_string={"cypher": text}).json["error"]
 
 
+def test_an_analysis_that_was_stopped_is_tried_again_later(examples, monkeypatch):
+    snapshot = cache.Snapshot(hra_graph.read(examples / "tank.yaml"), Limits(60, 4))
+    workers.end_idle()
+    with monkeypatch.context() as hurried:
+        # That leaves a millisecond, in which no process starts.
+        hurried.setattr(workers, "GRACE", 0.001 - 1.25 * 60)
+        hurried.setattr(cache, "_RETRY", 0)
+        assert isinstance(snapshot.ask("check").error, workers.Stopped)
+    assert snapshot.ask("check").result
+
+
 def test_a_dear_answer_outlives_many_cheap_ones(examples, monkeypatch):
     monkeypatch.setattr(cache, "_DEAR", 0)
     monkeypatch.setattr(cache, "_MOST_KEPT", 2)

@@ -1,5 +1,6 @@
 """What the pages say, for studies of every shape."""
 
+import doctest
 import io
 import re
 from html.parser import HTMLParser
@@ -10,6 +11,7 @@ import pytest
 
 import hra_graph
 import hra_web
+from hra_web import cells
 from hra_web.pages import PAGES
 from support.random_studies import random_document
 from support.site import NAMES, named, tangle
@@ -155,6 +157,37 @@ def test_bounds_of_a_part_are_not_shown_as_those_of_the_whole(embedded_db):
     text = read(hra_web.create_app(memory_limit=1e-4).test_client(), "node", study="tangle").text
     assert "Probability unknown" in text
     assert "guaranteed bounds" not in text
+
+
+def test_a_condition_shows_its_effect_and_not_its_greatest_multiplier(demo):
+    # (11 − 1) × 0.2 + 1
+    assert "correct an error ×3 (" in read(demo, "node", study="heart").text
+
+
+def test_a_fixs_page_lists_only_the_errors_that_it_changes(demo):
+    links = read(demo, "node", study="process-plant", node="R-COX-S2").links
+    assert {link.rpartition("=")[2] for link in links if link.startswith("node?")} == {"COX-S2"}
+
+
+@pytest.mark.parametrize("value", ["", "-1", "1e999", "\0", "²", "9" * 5000, "a,b=<"])
+def test_no_argument_breaks_a_page(demo, value):
+    for page, study, names in (
+        ("node", "heart", ["node", "top", "samples", "seed", "limit", "roots.page", "roots.sort", "roots.q"]),
+        ("budget", "tank", ["budget", "fix", "objective", "mode", "study"]),
+        ("rank", "pharma", ["method", "weights", "comparisons", "order", "expert_weights", "spread", "seed"]),
+        ("hasse", "pharma", ["fronts", "source", "zero_column"]),
+        ("index", "process-plant", ["weights"]),
+        ("query", "tank", ["study"]),
+    ):
+        for name in names:
+            response = demo.get(f"/{page}", query_string={"study": study, name: value})
+            assert response.status_code in (200, 400, 404), (page, name)
+            assert "ended with no answer" not in response.text, (page, name)
+
+
+def test_numbers_are_written_as_their_examples_say():
+    failed, tried = doctest.testmod(cells)
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_one_warning_is_shown_once(demo):

@@ -93,7 +93,7 @@ def test_what_is_left_out_is_said(tmp_path):
     errors = {f"e{i}": {"caused_by": ["a"], "demands": i + 1} for i in range(12)}
     study = hra_graph.from_dict({"errors": errors, "events": {"a": {"probability": 0.1}}})
     assert "Only the 10 worst traced errors, of 12" in hra_graph.report(study, "report.html").warnings[0]
-    assert "The first 10 of 12 rows" in words(tmp_path / "report.html")
+    assert "The first 6 of 12 rows" in words(tmp_path / "report.html")
 
 
 def test_the_server_gives_the_same_report(demo, demo_db, hra_json, tmp_path):
