@@ -18,6 +18,7 @@ from hra_graph.hep.operators.sample import (
     Sample,
     check,
     check_independent,
+    gram,
     quoted,
     standardise,
 )
@@ -163,7 +164,7 @@ class _PartialLikelihood:
         # The sum over errors of their mean of x times its transpose, multiplied out for each time.
         a, b, c = (self._by_time(boost**2 * self.fraction**power)[:, None] for power in range(3))
         squares = mean.T @ (a * mean - b * tied) + tied.T @ (c * tied - b * mean)
-        return Slope(float(loglik), self.x_of_errors - expected @ self.x, scaled.T @ scaled - squares)
+        return Slope(float(loglik), self.x_of_errors - expected @ self.x, gram(scaled) - squares)
 
     def schoenfeld(self, sums: _Sums) -> Floats:
         """Each error's x less the weighted mean of x at risk, averaged over Efron's steps."""

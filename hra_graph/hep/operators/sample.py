@@ -12,6 +12,7 @@ Flags = NDArray[np.bool_]
 # The share of a covariate's variance that the others must leave unexplained. Below it the inverse of the
 # information matrix keeps fewer than six digits.
 _INDEPENDENT = 1e-10
+_BLOCK = 128
 
 
 class FitError(ValueError):
@@ -45,10 +46,20 @@ def standardise(x: Floats) -> tuple[Floats, Floats, Floats]:
     return centred, centre, spread
 
 
+def gram(x: Floats) -> Floats:
+    """xᵀx, from blocks of rows too small for BLAS to share among threads.
+
+    On a busy machine its threads wait for each other, and a tall x takes ten times as long.
+    """
+    whole = len(x) - len(x) % _BLOCK
+    blocks, rest = x[:whole].reshape(whole // _BLOCK, _BLOCK, x.shape[1]), x[whole:]
+    return np.asarray((blocks.transpose(0, 2, 1) @ blocks).sum(axis=0) + rest.T @ rest)
+
+
 def correlation_matrix(x: Floats) -> Floats:
     """Pearson's r for each pair of columns."""
     unit = standardise(x)[0]
-    return np.asarray(np.clip(unit.T @ unit / len(x), -1, 1))
+    return np.asarray(np.clip(gram(unit) / len(x), -1, 1))
 
 
 def is_constant(values: Floats) -> Flags:
