@@ -128,3 +128,90 @@ MATCH (n:Task) WHERE n.`steps[1].hep` < 0.5 RETURN n.id ORDER BY n.id
 MATCH (n:Error {study: 'tank'}) UNWIND keys(n) AS k RETURN k ORDER BY k
 CALL db.labels() YIELD label RETURN label ORDER BY label
 MATCH (n:Event) RETURN labels(n), count(*) ORDER BY labels(n)
+
+// An aggregate within an expression, an ORDER BY or a WHERE.
+MATCH (r:Recommendation) RETURN r.study, max(r.cost) AS m ORDER BY -max(r.cost), r.study
+MATCH (r:Recommendation) RETURN r.study, max(r.cost) AS m ORDER BY MAX( r.cost ) DESC, r.study
+MATCH (r:Recommendation) RETURN r.study, max(r.cost), count(*) ORDER BY max(r.cost) / count(*) DESC, r.study
+MATCH (r:Recommendation) WITH r.study AS s, collect(r.cost) AS c ORDER BY size(collect(r.cost)) DESC, s RETURN s
+MATCH (r:Recommendation) WITH r.study AS s, count(*) AS c WHERE r.study = 'tank' RETURN s
+MATCH (r:Recommendation) WITH r.study AS s, count(*) AS c WHERE count(*) > 4 RETURN s ORDER BY s
+MATCH (g:Gate)-->(x) WITH g, g {.id, n: count(x)} AS m RETURN m ORDER BY g.id
+MATCH (g:Gate)-->(x) WITH g, all(q IN collect(x.probability) WHERE q < 0.05) AS m, count(x) > 2 AS big, count(x) IN [3] AS three, collect(x.nope) IS NULL AS z, NOT count(x) = 2 AS y, [count(x), 1] AS l, min(x.id) STARTS WITH 'a' AS a RETURN g.id, m, big, three, z, y, l, a ORDER BY g.id
+MATCH (g:Gate)-->(x) RETURN g.id AS a, size(g.id) + count(x) AS n ORDER BY a
+MATCH (g:Gate)-->(x) RETURN x.id AS s, [x IN collect(g) | x.id] AS up ORDER BY s
+MATCH (g:Gate)-->(x) WITH x.study AS s, collect(g) AS gs WHERE any(x IN gs WHERE x.study = 'tea') RETURN s
+MATCH (g:Gate)-->(x) WITH *, count(*) AS n RETURN sum(n)
+MATCH (g:Gate)-->(x) RETURN 1 AS one, 'a', null, true, count(*) + 1, count(*)
+MATCH (g:Gate)-->(x) RETURN g.id AS a, g.id AS b, count(x) AS c, COUNT(x) AS d ORDER BY b
+MATCH (g:Gate)-->(x) WITH g AS x, x AS g, count(*) AS c ORDER BY g.id LIMIT 3 WHERE x.type = 'or' RETURN g.id
+MATCH (g:Gate) RETURN g.type, count(*) UNION ALL MATCH (g:Nope) RETURN g.type, count(*)
+MATCH (g:Gate) RETURN DISTINCT count(*) AS limit, g.type AS order ORDER BY order, limit
+MATCH (g:Gate) RETURN g.type /* a */ , count( /* b */ *) ORDER BY g.type;
+MATCH (g:Gate) RETURN g.type, COUNT { MATCH (g)-->(x) RETURN count(x) } AS n, sum(COUNT { (g)-->() }) ORDER BY g.type, n
+MATCH (r:Recommendation) RETURN r.cost + 1 AS c, count(*) ORDER BY r.cost + 1 DESC LIMIT 2
+MATCH (r:Recommendation) RETURN r.cost AS cost, count(*) AS r ORDER BY r DESC, cost LIMIT 2
+MATCH (r:Recommendation) WITH r.cost AS cost, r.study AS s RETURN s, sum(cost) AS cost ORDER BY sum(cost) DESC
+
+// A count of relationships to nodes of one label.
+MATCH (a:Error) OPTIONAL MATCH (a)-[:CAUSED_BY]->(b:Gate) WITH a, count(b) AS c RETURN c, count(*) ORDER BY c
+MATCH (a:Error) OPTIONAL MATCH (a)-[:CAUSED_BY]->(b:Gate) RETURN a.id, count(b) * 2 ORDER BY a.id
+
+// A variable that only an ORDER BY, a WHERE or a later pattern uses.
+MATCH (r:Recommendation)-[m]->(x) WITH r, x ORDER BY m.probability, r.id, x.id LIMIT 3 RETURN r.id
+MATCH (g:Gate)-[r]->(x) MATCH (g)-[s {_order: r._order + 1}]->(y) RETURN count(*)
+MATCH (g:Gate)-[r]->(x) ORDER BY r._order DESC, x.id LIMIT 2 RETURN x.id
+MATCH (g:Gate) RETURN g.id, COLLECT { MATCH (g)-[r]->(x) WITH x ORDER BY r._order RETURN x.id } AS c ORDER BY g.id
+MATCH (n:Gate {study: 'tank'}) WITH n.id AS i ORDER BY i LIMIT 2 WHERE n.type = 'or' RETURN i ORDER BY i
+MATCH (g:Gate) WITH g.id AS a, g.type AS b WITH b AS a, a AS b ORDER BY b LIMIT 3 WHERE a = 'or' RETURN a, b
+
+// An outer variable after a WITH in a subquery.
+MATCH (g:Gate) WHERE EXISTS { MATCH (g)-->(x) WITH x WITH x WHERE x.study = g.study } RETURN count(*)
+MATCH (g:Gate) RETURN g.id, COUNT { MATCH (g)-->(x) WITH DISTINCT x.study AS s MATCH (g)-->(y) } ORDER BY g.id
+MATCH (g:Gate) CALL (g) { MATCH (g)-->(x) WITH x MATCH (g)-->(y) RETURN count(*) AS n } RETURN n ORDER BY n
+MATCH (g:Gate) CALL (*) { MATCH (g)-->(x) WITH x.study AS s, count(*) AS k MATCH (g)-->(y) RETURN sum(k) AS n } RETURN n ORDER BY n
+MATCH (g:Gate) CALL { WITH g MATCH (g)-->(x) WITH x MATCH (g)-->(y) RETURN count(*) AS n } RETURN n ORDER BY n
+
+// A pattern with a variable that is null.
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN [(t)-->(c) | c.id] AS v
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN [(g)-[q]->() | 1] AS v
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN EXISTS { (t)-->() } AS v, EXISTS { (g)-->(t) } AS w
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) WITH * WHERE NOT (t)-->() RETURN count(*)
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) MATCH (g)-->(t) RETURN count(*)
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) OPTIONAL MATCH (g)-[z]->(t) RETURN count(z), count(t), count(*)
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) CALL (g, t) { MATCH (g)-->(t) RETURN count(*) AS n } RETURN n
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) WITH g, collect(t)[0] AS u RETURN [(u)-->() | 1] AS v
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) OPTIONAL MATCH (g)-->(t) RETURN *
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) OPTIONAL MATCH (g)-->(x) WHERE NOT (x)-->(t) OR x.id = 'a' RETURN x.id ORDER BY x.id
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN shortestPath((g)-[*]->(t)) AS p
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN [p = (t)-->() | length(p)] AS p, [p = (g)-->() WHERE NOT (t)-->() | length(p)] AS q
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) WITH g, head([t]) AS u WHERE NOT (u)-->() RETURN count(*)
+MATCH (e {id:'trip-fails'})<-[:CAUSED_BY]-(g) OPTIONAL MATCH (e)-[q:QUANTIFIED_BY]->(t) RETURN COUNT { p = (g)-->(t) } AS v, COUNT { (g)-->(x) WHERE NOT (x)-->(t) } AS w, EXISTS { MATCH (g)-->(x) OPTIONAL MATCH (x)-->(t) RETURN x } AS z
+
+// A pattern within a larger condition.
+MATCH (n:Event) WHERE CASE WHEN (n)-->() THEN false ELSE true END RETURN count(*)
+MATCH (n:Event) WHERE coalesce(n.nope, NOT exists((n)-->())) RETURN count(*)
+MATCH (g:Gate)-->(x) WITH g, collect(x) AS xs WHERE all(x IN xs WHERE NOT (x)-->()) RETURN count(*)
+MATCH p = (g:Error)-[:CAUSED_BY*]->(:Event) WHERE none(y IN nodes(p) WHERE (y)<-[:MITIGATES]-()) RETURN count(*)
+MATCH (n:Event) WHERE size([(n)<--(g) WHERE NOT (g)<--(:Gate) | g]) = 0 RETURN count(*)
+MATCH (n:Event) RETURN sum(CASE WHEN (n)-->() THEN 1 ELSE 5 END), sum(CASE WHEN NOT EXISTS { (n)-->() } THEN 1 ELSE 5 END), sum(1 + COUNT { (n)-->() } * 2), sum(toInteger(exists((n)-->())))
+
+// The names of columns.
+MATCH (n:Gate {study: 'tank'}) RETURN n {.id, inputs: COLLECT { MATCH (n)-->(x) RETURN x.id ORDER BY x.id }} ORDER BY n.id
+MATCH (g:Nope)-[r]->(b) WITH *, 1 AS z UNWIND [1] AS u RETURN *, 2 AS a
+
+// Only the ends of long paths.
+MATCH (n:Error) WHERE NOT (n)-[:CAUSED_BY*]->(:Event {probability: 0.1}) RETURN count(*)
+MATCH (n:Error), (x:Event) WHERE (n)-[:CAUSED_BY*2..]->(x) RETURN count(*)
+MATCH (n:Error)-[:CAUSED_BY*]->(x) RETURN n.id, count(DISTINCT x), max(x.probability) ORDER BY n.id
+MATCH (n:Error)-[:CAUSED_BY*]->(x) RETURN count(DISTINCT x), count(x)
+MATCH (n:Error) UNWIND [1, 2] AS i MATCH (n)-[:CAUSED_BY*]->(x) WHERE x._order % 2 = i - 1 WITH DISTINCT i, x RETURN count(*)
+MATCH (n {study: 'office'}) MATCH (n)-[*]-(x) RETURN DISTINCT n.id, x.id ORDER BY n.id, x.id
+MATCH (n:Error) OPTIONAL MATCH (n)-->(g:Gate) MATCH (g)-[:CAUSED_BY*0..]->(x) RETURN DISTINCT n.id, x.id ORDER BY n.id, x.id
+MATCH (n:Error) RETURN n.id, COUNT { MATCH (n)-[:CAUSED_BY*]->(x) RETURN DISTINCT x } ORDER BY n.id
+MATCH (n:Gate {study: 'tank'})-[*]->(x) WITH DISTINCT * RETURN count(*)
+MATCH (n:Error) CALL { WITH n MATCH (n)-[*]->(x) RETURN count(DISTINCT x) AS k } RETURN sum(k)
+MATCH (n:Nope)-[*]->(x) RETURN count(DISTINCT x)
+
+// A backtick, escaped, in the name of a column.
+MATCH (n:Gate) RETURN 'a\u0060 b', count(*)

@@ -1,14 +1,18 @@
 """Cypher gives the same answers on both stores, and keeps its limits."""
 
 import json
+import random
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from store.random_queries import random_query
 
 import hra_graph
 from hra_graph import InputError
 from hra_graph.cypher import named_queries
+from hra_graph.store.cypher_text import tokenise
 from support.store_studies import NAMES, awkward, tree
 
 _LINES = Path(__file__).with_name("queries.cypher").read_text(encoding="utf-8").splitlines()
@@ -53,7 +57,7 @@ def comparable(result):
 
 
 def test_both_stores_give_the_same_rows(both):
-    for text in QUERIES:
+    for text in (*QUERIES, *map(random_query, range(40))):
         embedded, neo4j = (comparable(hra_graph.query(text, db=db)) for db in both)
         assert embedded == neo4j, text
 
@@ -106,6 +110,11 @@ def test_no_named_query_lists_all_paths(db):
         2,
         2 * 60 * 59,
     )
+    for text, rows in {
+        "MATCH (e:Error)-[:CAUSED_BY*]->(x) RETURN count(DISTINCT x) AS n": [{"n": 122}],
+        "MATCH (e:Error) MATCH (e)-[:CAUSED_BY*]->(x:Event) RETURN count(DISTINCT x) AS n": [{"n": 2}],
+    }.items():
+        assert hra_graph.query(text).rows == rows
 
 
 def test_awkward_names_stay_text(db):
@@ -195,6 +204,13 @@ def test_a_study_that_the_query_ignores_is_told(db):
         "RETURN valueType([1])",
         "RETURN point({x: 1, y: 2})",
         "MATCH (n)",
+        "MATCH (n {whole: [1, 2]}) RETURN n",
+        "MATCH (g) WHERE EXISTS { MATCH (g)-->(x) WITH count(x) AS n WHERE n > g.min } RETURN g",
+        "MATCH (g) WITH g.study AS s, count(*) AS n WHERE g.type = 'or' RETURN s",
+        "MATCH (g) WITH *, NOT count(*) = 1 AS odd RETURN odd",
+        "MATCH (g) RETURN g.id, g.id",
+        "RETURN 1 AS _hra0",
+        "RETURN " + "[" * 60 + "]" * 60,
         "EXPLAIN RETURN 1",
         "SHOW INDEXES",
     ],
@@ -202,6 +218,17 @@ def test_a_study_that_the_query_ignores_is_told(db):
 def test_a_known_difference_is_an_error_on_the_embedded_store(text):
     with pytest.raises(InputError, match=r"On the embedded store|no RETURN"):
         hra_graph.query(text)
+
+
+def test_a_mangled_query_gets_an_answer_or_an_error(examples):
+    hra_graph.load(examples / "tank.yaml")
+    chance = random.Random(0)
+    for text in chance.choices(QUERIES, k=400):
+        words = [token.text for token in tokenise(text)]
+        start = chance.randrange(len(words))
+        words[start : start + chance.choice([1, 2, 99])] = chance.sample(words, chance.randint(0, 1))
+        with suppress(InputError):
+            assert hra_graph.query(" ".join(words), timeout=2).columns is not None
 
 
 def test_the_embedded_store_takes_no_write(hra):
