@@ -1,7 +1,7 @@
 // The edges of the Hasse diagram that `hra hasse` wrote.
 // Parameters: study
 // Columns: study, above, below
-MATCH (above:HRA:Error)-[:DOMINATES]->(below)
+MATCH (above:HRA:Error)-[:DOMINATES {computed: true}]->(below)
 WHERE ($study IS NULL OR above.study = $study)
 RETURN above.study AS study, above.id AS above, below.id AS below
 ORDER BY study, above, below

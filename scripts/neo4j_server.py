@@ -45,6 +45,7 @@ db.tx_log.preallocate=false
 db.tx_log.rotation.retention_policy=keep_none
 """
 _OPENS = [f"--add-opens=java.base/{name}=ALL-UNNAMED" for name in ("java.nio", "java.io", "sun.nio.ch")]
+_BRIEF = ("-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")
 _LONGEST_START = 300
 
 
@@ -80,11 +81,17 @@ def free_port() -> int:
 
 
 class Server:
-    """One server with its files under `home`. The password is set when `home` is new."""
+    """One server with its files under `home`. The password is set when `home` is new.
 
-    def __init__(self, home: Path, password: str, port: int | None = None, heap: str = "2g") -> None:
+    A `brief` one starts and warms up sooner, and is slower in the long run.
+    """
+
+    def __init__(
+        self, home: Path, password: str, port: int | None = None, heap: str = "2g", brief: bool = False
+    ) -> None:
         fetch()
-        self.home, self.password, self.heap = home.resolve(), password, heap
+        self.home, self.password = home.resolve(), password
+        self.options = [f"-Xmx{heap}", *_OPENS, *(_BRIEF if brief else ())]
         self.port = port or free_port()
         self.uri = f"bolt://127.0.0.1:{self.port}"
         self.process: subprocess.Popen[bytes] | None = None
@@ -95,7 +102,7 @@ class Server:
             self.admin("dbms", "set-initial-password", "--", password)
 
     def _java(self, *arguments: str) -> list[str]:
-        return [_program("java"), f"-Xmx{self.heap}", *_OPENS, "-cp", str(JARS / "*"), *arguments]
+        return [_program("java"), *self.options, "-cp", str(JARS / "*"), *arguments]
 
     def admin(self, *arguments: str) -> None:
         """Run a command of neo4j-admin, such as ``database dump``, on the stopped server."""

@@ -12,7 +12,7 @@ from hra_graph.model.faults import InputError, some, suggest
 from hra_graph.model.graph import COMPUTED, DOMINATES, LABELS
 from hra_graph.store import open_store
 from hra_graph.store.cypher_text import tokenise
-from hra_graph.store.interface import Entry, Request, Rows, Store
+from hra_graph.store.interface import Entry, Request, Rows, Store, is_newer
 
 SECONDS = 30.0
 MOST_ROWS = 10_000
@@ -50,6 +50,8 @@ def query(
         raise InputError("A guarded query cannot write.")
     if not (isinstance(timeout, int | float) and timeout > 0 and isinstance(max_rows, int) and max_rows > 0):
         raise InputError("--timeout must be a number above 0, and --max-rows a whole number above 0.")
+    if study is not None and (parameters or {}).get("study", study) != study:
+        raise InputError("--study and the parameter 'study' name different studies. Give one of them.")
     given = _storable({**(parameters or {}), **({} if study is None else {"study": study})})
     if named is not None:
         known = named_query(named)
@@ -63,9 +65,16 @@ def query(
     study = given.get("study") if named else study
     if study is not None and study not in (entry.name for entry in entries):
         raise store.missing(study)
+    newer = [entry for entry in entries if is_newer(entry.properties.get("format"))]
+    for entry in newer:
+        # Only a reading query of the user's own can be right about a format that we do not know.
+        if entry.name == study or (study is None and (named or write)):
+            store.refuse_newer(entry.name, entry.properties["format"])
     request = Request(cypher, given, max(min(timeout, _LONGEST), 0.001), min(max_rows, _MOST), write, guarded)
     answer = store.run(request)
     warnings = list(answer.warnings)
+    if newer and study is None:
+        warnings.append(f"{some(e.name for e in newer)}: written in a newer format. Upgrade hra-graph.")
     if answer.truncated:
         warnings.append(f"Only the first {max_rows:,} rows are shown. Narrow the query, or raise --max-rows.")
     if not write:

@@ -1,18 +1,20 @@
 """Studies in a store: load, list, delete, query, and results kept beside the inputs."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace as changed
 from pathlib import Path
+from typing import Any
 
 from hra_graph.analysis.result import Result
 from hra_graph.api.files import FilePath, from_dict
 from hra_graph.api.querying import query as query
 from hra_graph.formats.options import DEEPEST, MOST_FILE_MB, ReadOptions
 from hra_graph.formats.registry import group_files, read_study
-from hra_graph.model.build import MOST_NODES
+from hra_graph.model.build import MOST_NODES, build_study
 from hra_graph.model.faults import InputError
-from hra_graph.model.graph import DOMINATES
+from hra_graph.model.graph import DOMINATES, HASSE_OPTIONS, INDEX_OPTIONS
 from hra_graph.model.study import Study
 from hra_graph.store import open_store
 from hra_graph.store.interface import Computed, StoreError
@@ -52,7 +54,8 @@ def load(
 
 def _checked_again(study: Study, options: ReadOptions) -> Study:
     """A program may have changed a study since it was read."""
-    checked = from_dict(options.applied_to(study.to_dict()))
+    document = options.applied_to(study.to_dict())
+    checked = build_study(document, lambda _: f"study '{study.name}'", most_nodes=options.max_nodes)
     return changed(checked, warnings=study.warnings or checked.warnings)
 
 
@@ -124,15 +127,25 @@ def _computed(study: Study, result: Result) -> list[Computed]:
         return [
             Computed(DOMINATES, [[row["above"], row["below"]] for row in rows]),
             Computed("computed_front", dict.fromkeys(summary["front"], True)),
+            _options(HASSE_OPTIONS, summary, "source", "mode", "zero_column"),
         ]
     if {"id", "index"} <= keys:
-        return [Computed("computed_index", _numbers(study, {row["id"]: row["index"] for row in rows}))]
+        return [
+            Computed("computed_index", _numbers(study, {row["id"]: row["index"] for row in rows})),
+            _options(INDEX_OPTIONS, summary, "mode", "weights"),
+        ]
     if {"id", "kind", "probability"} <= keys:
         values = {row["id"]: row["probability"] for row in rows}
         if "node" in summary:
             values[summary["node"]] = summary["probability"]
         return [Computed("computed_probability", _numbers(study, values), partial=True)]
     raise InputError("Only a result of evaluate, trace, index or hasse can be written to the store.")
+
+
+def _options(name: str, summary: Mapping[str, Any], *keys: str) -> Computed:
+    return Computed(
+        name, json.dumps({key: summary[key] for key in keys if key in summary}, ensure_ascii=False)
+    )
 
 
 def _numbers(study: Study, values: Mapping[str, float | None]) -> dict[str, float]:

@@ -10,10 +10,11 @@ from hra_graph.model.graph import STUDY_ID, quoted, to_graph
 from hra_graph.model.properties import LOAD
 from hra_graph.model.study import Study
 
-_BATCH = 500
+# Neo4j takes more than proportionally long to plan a long literal.
+_BATCH = 100
 _HEADER = """\
 // A study of hra-graph. Run this with: cypher-shell -f FILE
-// It changes nothing if the database has a study of this name. The study shows only once the last line has run.
+// It changes nothing if the database has a study of this name. The study shows once the last line has run.
 """
 
 

@@ -109,7 +109,8 @@ def read(paths: Sequence[Path], options: ReadOptions) -> Study:
         properties, start, end = _properties(edge, keys, path), edge.get("source"), edge.get("target")
         if start not in graph.vertices or end not in graph.vertices or "label" not in properties:
             raise InputError(
-                f"{path}: the edge from '{start}' to '{end}' needs a node at each end, and its type as 'label'."
+                f"{path}: the edge from '{start}' to '{end}' needs a node at each end, and its type "
+                "as 'label'."
             )
         graph.edges.append(Edge(start, str(properties.pop("label")), end, properties))
     return from_graph(graph, str(path), options.max_nodes, options.applied_to)

@@ -30,6 +30,8 @@ COMPUTED = {
     "computed_front": "front_fingerprint",
     DOMINATES: "dominates_fingerprint",
 }
+# Properties of the Study node that say, as JSON, with which options `index` and `hasse` gave their results.
+INDEX_OPTIONS, HASSE_OPTIONS = OPTIONS = "index_options", "hasse_options"
 
 
 class Relationship(NamedTuple):
@@ -94,7 +96,7 @@ def _fields(kind: str, tag: str | None) -> Mapping[str, Field]:
     schema = NODES[kind]
     if isinstance(schema, Tagged):
         # With no valid tag, the keys of all records are ours, and the schema reports the tag.
-        records = [schema.records[tag]] if tag in schema.records else list(schema.records.values())
+        records = [schema.records[tag]] if tag is not None else list(schema.records.values())
         fields = {key: each for record in records for key, each in record.fields.items()}
         return {schema.tag: Choice(tuple(schema.records)), **fields}
     assert isinstance(schema, Record)
@@ -104,7 +106,7 @@ def _fields(kind: str, tag: str | None) -> Mapping[str, Field]:
 @cache
 def _node_layout(kind: str, tag: str | None) -> Layout:
     apart = ["labels", "links", *(each.key for each in RELATIONSHIPS.get(kind, ()))]
-    taken = ["study", "id", *COMPUTED, *(["name", *COMPUTED.values()] if kind == "study" else [])]
+    taken = ["study", "id", *COMPUTED, *(["name", *COMPUTED.values(), *OPTIONS] if kind == "study" else [])]
     return Layout(_fields(kind, tag), apart, taken)
 
 
@@ -165,8 +167,9 @@ def _add(graph: Graph, kind: str, id: str, data: Mapping[str, Any]) -> dict[str,
     for order, link in enumerate(links):
         if link["type"] in TYPES or not link["type"].strip():
             raise InputError(
-                f"{_owner(graph, kind, id)} has a link of the type '{link['type']}' to '{link['to']}'. A link "
-                "needs a type of your own, unless it adds 'extra' to a relationship that the study has."
+                f"{_owner(graph, kind, id)} has a link of the type '{link['type']}' to '{link['to']}'. "
+                "A link needs a type of your own, unless it adds 'extra' to a relationship that the study "
+                "has."
             )
         flat = edge_layout().flatten({"extra": link["extra"]} if "extra" in link else {})
         graph.edges.append(Edge(id, link["type"], link["to"], {**flat, ORDER: order}))

@@ -118,19 +118,21 @@ class _Reader:
             self._fault(key, f"it has {has}. Give it exactly one of: {', '.join(KINDS)}.")
         elif labels == ["Study"]:
             self.kinds[key], self.ids[key] = "study", ""
-        elif not isinstance(id, str | int) or isinstance(id, bool):
-            self._fault(key, "it needs an 'id', as text. Set one.")
-        elif labels == ["EPC"] and not _is_epc_id(str(id)):
+        elif not isinstance(id, str):
+            # A number would pass in a file, but no query for its text, ours included, would find the node.
+            remedy = "Set one." if id is None else "Put it in quotes, or use toString()."
+            self._fault(key, f"it needs an 'id', as text. {remedy}")
+        elif labels == ["EPC"] and not _is_epc_id(id):
             self._fault(key, "the id of an EPC must be 'epc-' and its number, as in 'epc-15'. Change it.")
         else:
-            self.kinds[key], self.ids[key] = KINDS[labels[0]], str(id)
+            self.kinds[key], self.ids[key] = KINDS[labels[0]], id
 
     def _sort_out(self, edge: Edge) -> None:
         outside = self.graph.outside
         join = f"the label {OURS} and the property study: '{self.graph.name}'"
         if edge.start in outside:
             far = outside[edge.start]
-            if edge.type in TYPES and any(label in KINDS for label in far.labels):
+            if edge.type in TYPES and any(label in KINDS or label == OURS for label in far.labels):
                 self._warn(
                     edge.end,
                     f"{edge.type} comes to it from {self._called(far)}, which is no part of the study and "
@@ -149,7 +151,9 @@ class _Reader:
                 f"its relationship {edge.type} to the Study node means nothing to an analysis, and no "
                 "export holds it.",
             )
-        elif edge.end in self.ids and not (edge.type == DOMINATES and edge.properties.get("computed")):
+        elif edge.end in self.ids and not (
+            edge.type == DOMINATES and edge.properties.get("computed") is True
+        ):
             self.leaving[edge.start].append(edge)
 
     def _data(self, key: Hashable) -> dict[str, Any]:
@@ -160,19 +164,30 @@ class _Reader:
             place = {name: i for i, name in enumerate(listed)}
             own = sorted(label for label in labels if label != OURS and label not in KINDS)
             apart["labels"] = sorted(own, key=lambda label: place.get(f"labels.{label}", len(listed)))
+        if kind == "study" and properties.get("name", self.graph.name) != self.graph.name:
+            self._warn(
+                key,
+                f"its 'name' is not '{self.graph.name}', and no export holds it. Restore it; use 'title'.",
+            )
         layout = node_layout(kind, properties)
         for name in layout.apart.intersection(listed).difference(apart, ("task", "depends_on")):
             apart[name] = {} if name == "epcs" else []
         return self._gather(key, layout, properties, apart, "")
 
     def _gather(
-        self, key: Hashable, layout: Layout, properties: dict[str, Any], apart: dict[str, Any], of: str
+        self,
+        key: Hashable,
+        layout: Layout,
+        properties: dict[str, Any],
+        apart: dict[str, Any],
+        of: str,
+        doubted: bool = True,
     ) -> dict[str, Any]:
         def clash(first: str, second: str) -> None:
             self._fault(key, f"the properties '{first}' and '{second}'{of} give one key twice. Remove one.")
 
         data, added = layout.gather(properties, apart, clash)
-        for name in added:
+        for name in added if doubted else ():
             if why := _doubt(layout, name):
                 self._warn(
                     key,
@@ -192,11 +207,18 @@ class _Reader:
             if relationship is None and edge.type in TYPES:
                 self._fault(key, f"{edge.type} leads from it to '{end}', but {_starts(edge.type)} Delete it.")
                 continue
+            # One that has an order came from a study file's `links`, and so is meant.
+            if not relationship and ORDER not in edge.properties and (meant := _type_meant(edge.type)):
+                self._warn(
+                    key,
+                    f"its relationship {edge.type} to '{end}' is kept as your own, and no analysis uses it. "
+                    f"Did you mean {meant}? {_starts(meant)}",
+                )
             entry: dict[str, Any] = {}
             named = {relationship.end: end} if relationship and relationship.end else {}
             if named or edge.properties.keys() != {ORDER}:
                 layout, of = edge_layout(kind, relationship), f" of its {edge.type} to '{end}'"
-                entry = self._gather(key, layout, edge.properties, named, of)
+                entry = self._gather(key, layout, edge.properties, named, of, doubted=bool(relationship))
             link = {"type": edge.type, "to": end}
             (on_ours if relationship else own).append(
                 {**link, "extra": entry.pop("extra")} if "extra" in entry else link
@@ -261,6 +283,19 @@ def _is_epc_id(id: str) -> bool:
 def _starts(type: str) -> str:
     kinds = [kind for kind, each in RELATIONSHIPS.items() if any(one.type == type for one in each)]
     return f"{type} starts only at: {', '.join(LABELS[kind] for kind in kinds)}."
+
+
+@lru_cache(4096)
+def _type_meant(type: str) -> str:
+    """Our type of relationship that a user's own may be a slip for.
+
+    >>> [_type_meant(type) for type in ("causedBy", "CAUSES", "MITIGATE", "USED_BY", "SEE_ALSO")]
+    ['CAUSED_BY', 'CAUSED_BY', 'MITIGATES', '', '']
+    """
+    word = type.upper()
+    alike = [ours for ours in sorted(TYPES) if ours[0] == word[:1]]
+    same_stem = (ours for ours in alike if ours[:5] == word[:5])
+    return next(same_stem, "") or "".join(get_close_matches(word, alike, n=1, cutoff=0.8))
 
 
 @lru_cache(4096)

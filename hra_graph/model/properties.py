@@ -218,7 +218,7 @@ def names_in(value: Any) -> list[str]:
 
 
 def beside(properties: Mapping[str, Any], **ours: Any) -> dict[str, Any]:
-    """Properties with these added. A user's own of the same name moves aside, as one named like a key does."""
+    """Properties with these added. A user's own of the same name moves aside, to ``extra.NAME``."""
 
     def moved(name: str) -> str:
         return _EXTRA + name if name in ours and name in properties else name

@@ -28,8 +28,9 @@ class _Engine:
     def __init__(self) -> None:
         if find_spec("arcadedb_embedded") is None:
             raise StoreError(
-                "Cypher on the embedded store needs the package arcadedb-embedded, which is not installed; it "
-                "has no build for Intel Macs or for glibc under 2.34. Install it, or use Neo4j: --db bolt://..."
+                "Cypher on the embedded store needs the package arcadedb-embedded, which is not installed. "
+                "It has no build for some systems, such as Intel Macs and Linux with glibc under 2.34. "
+                "There, use Neo4j: --db bolt://HOST:PORT. All other commands work without it."
             )
         try:
             self.scratch = tempfile.TemporaryDirectory(prefix="hra-", ignore_cleanup_errors=True)

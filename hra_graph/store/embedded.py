@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from hra_graph.model.faults import InputError
-from hra_graph.model.graph import COMPUTED, DOMINATES, Edge, Graph, Vertex
+from hra_graph.model.graph import COMPUTED, DOMINATES, OPTIONS, Edge, Graph, Vertex
 from hra_graph.model.properties import LOAD
 from hra_graph.store.interface import Computed, Entry, Request, Rows, Store, StoreError
 from hra_graph.store.sqlite_file import SqliteFile
@@ -54,7 +54,7 @@ class EmbeddedStore(Store):
     def _head(self, connection: sqlite3.Connection, key: int) -> dict[str, Any]:
         heads = connection.execute("SELECT properties FROM nodes WHERE study = ? AND position = 0", (key,))
         results = connection.execute("SELECT name, fingerprint FROM results WHERE study = ?", (key,))
-        (properties,) = self._parsed([heads.fetchone()[0]])
+        (properties,) = self._parsed(heads.fetchone() or ["?"])
         return {**properties, **{COMPUTED[name]: inputs for name, inputs in results if name in COMPUTED}}
 
     def _parsed(self, texts: Sequence[str]) -> list[Any]:
@@ -158,10 +158,13 @@ class EmbeddedStore(Store):
             return _state(connection), graphs
 
     def _add_results(self, connection: sqlite3.Connection, key: int, graph: Graph) -> None:
-        next(iter(graph.vertices.values())).properties.update(self._head(connection, key))
+        head = next(iter(graph.vertices.values())).properties
+        head.update(self._head(connection, key))
         for name, content in connection.execute("SELECT name, content FROM results WHERE study = ?", (key,)):
             (values,) = self._parsed([content])
-            if name == DOMINATES:
+            if name in OPTIONS:
+                head[name] = values
+            elif name == DOMINATES:
                 graph.edges += [Edge(above, name, below, {"computed": True}) for above, below in values]
             else:
                 for id, value in values.items():
@@ -189,7 +192,7 @@ _shared = lru_cache(64)(EmbeddedStore)
 
 
 def _find(connection: sqlite3.Connection | None, name: str) -> tuple[int, str] | None:
-    """A study's key and load. The name is bound as bytes, since one from a command line may not be Unicode."""
+    """A study's key and load. The name is bound as bytes: one from a command line may not be Unicode."""
     query = "SELECT key, load FROM studies WHERE name = CAST(? AS TEXT)"
     return connection.execute(query, (name.encode(errors="replace"),)).fetchone() if connection else None
 

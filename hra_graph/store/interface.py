@@ -37,9 +37,9 @@ class Entry(NamedTuple):
 class Computed(NamedTuple):
     """Results to keep beside a study's inputs."""
 
-    # A key of `COMPUTED`.
+    # One of `COMPUTED` or `OPTIONS`.
     name: str
-    # Numbers by id, or for DOMINATES pairs of ids.
+    # Numbers by id; for DOMINATES pairs of ids; for options their text.
     values: Any
     # Whether they add to earlier values from the same inputs, and do not replace them.
     partial: bool = False
@@ -70,6 +70,11 @@ class Rows(NamedTuple):
 def fingerprint(study: Study) -> str:
     """A digest of a study's inputs."""
     return hashlib.sha256(json.dumps(document_of(study), sort_keys=True).encode()).hexdigest()[:32]
+
+
+def is_newer(format: Any) -> bool:
+    """Whether a Study node's format is that of a later version."""
+    return (to_number(format) or 0) > FORMAT
 
 
 class Store(ABC):
@@ -126,7 +131,8 @@ class Store(ABC):
             raise self.missing(name)
         head = next((v.properties for v in graph.vertices.values() if "Study" in v.labels), {})
         self.refuse_newer(name, head.get("format"))
-        study = from_graph(graph)
+        # The limit on nodes was kept, or raised, when the study was loaded.
+        study = from_graph(graph, most_nodes=len(graph.vertices))
         self._seen[name] = revision, head.get(LOAD), fingerprint(study)
         return study
 
@@ -170,9 +176,8 @@ class Store(ABC):
 
     def refuse_newer(self, name: str, format: Any) -> None:
         """Refuse to read or change a study that a later version wrote."""
-        version = to_number(format)
-        if version is not None and version > FORMAT:
+        if is_newer(format):
             raise InputError(
-                f"{self.address}: the study '{name}' has format {version:g}, and this version of hra-graph "
-                f"reads formats up to {FORMAT}. Nothing was changed. Upgrade hra-graph."
+                f"{self.address}: the study '{name}' has format {to_number(format):g}, and this version of "
+                f"hra-graph reads formats up to {FORMAT}. Nothing was changed. Upgrade hra-graph."
             )

@@ -18,7 +18,7 @@ _RETRY_SECONDS = 12
 
 _ADVICE = {
     "Unauthorized": "Neo4j refused the user name or password. Set NEO4J_USERNAME and NEO4J_PASSWORD.",
-    "AuthenticationRateLimit": "Neo4j has had too many wrong passwords. Check NEO4J_PASSWORD, and wait a little.",
+    "AuthenticationRateLimit": "Neo4j has had too many wrong passwords. Check NEO4J_PASSWORD, and wait.",
     "CredentialsExpired": "Neo4j wants the password changed first. Do that in Neo4j Browser or cypher-shell.",
     "DatabaseNotFound": "Neo4j has no such database. Check NEO4J_DATABASE.",
     **dict.fromkeys(
@@ -44,11 +44,11 @@ class Connection:
         login, _, host = rest.rpartition("@")
         own_user, _, own_password = map(unquote, login.partition(":"))
         self._uri = f"{scheme}://{host}"
-        if not _ADDRESS.fullmatch(self._uri):
+        if not (parts := _ADDRESS.fullmatch(self._uri)) or int((parts[3] or ":0")[1:]) > 65535:
             # The address is not repeated, since there is no telling which part of it is a password.
             raise StoreError(
-                "The store's address is not one of Neo4j's. Write it as bolt://HOST:PORT, neo4j://HOST:PORT or "
-                "neo4j+s://HOST, and name a database in NEO4J_DATABASE."
+                "The store's address is not one of Neo4j's. Write it as bolt://HOST:PORT, neo4j://HOST:PORT "
+                "or neo4j+s://HOST, and name a database in NEO4J_DATABASE."
             )
         self.address = self._uri.partition("?")[0]
         password = own_password or password
@@ -93,13 +93,13 @@ class Connection:
             raise StoreError(f"{self.address}: {advice}") from None
         except IncompleteCommit:
             raise StoreError(
-                f"{self.address}: the connection was lost at the last moment, so the change was made whole or "
-                "not at all. See which with `hra list`."
+                f"{self.address}: the connection was lost at the last moment, so the change was made whole "
+                "or not at all. See which with `hra list`."
             ) from None
         except (DriverError, OSError):
             raise StoreError(
-                f"{self.address}: cannot reach Neo4j, and nothing was changed. Check the address, and that the "
-                "server is running (`docker compose up -d`, or `make neo4j`)."
+                f"{self.address}: cannot reach Neo4j, and nothing was changed. Check the address, and that "
+                "the server is running (`docker compose up -d`, or `make neo4j`)."
             ) from None
 
     def close(self) -> None:

@@ -1,5 +1,6 @@
 """A user's Cypher on Neo4j."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Any
@@ -64,6 +65,19 @@ def explained(error: Neo4jError, request: Request) -> str | None:
     if str(error.code).split(".")[2:3] in (["Statement"], ["Schema"], ["Procedure"]):
         return f"The query failed: {error.message}"
     return None
+
+
+def as_in_a_file(properties: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Properties in the types of a study file: a time as ISO 8601 text, a point as a mapping, NaN as text."""
+    return {name: _for_a_file(value) for name, value in (properties or {}).items()}
+
+
+def _for_a_file(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_for_a_file, value))
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    return value if isinstance(value, str | int) else _Converter().plain(value)
 
 
 class _Converter:

@@ -14,7 +14,7 @@ from hra_graph.model.properties import LOAD
 from hra_graph.store import neo4j_writing as writing
 from hra_graph.store.interface import Computed, Entry, NoSuchStudy, Request, Rows, Store, StoreError
 from hra_graph.store.neo4j_connection import Connection, code
-from hra_graph.store.neo4j_query import answer, explained
+from hra_graph.store.neo4j_query import answer, as_in_a_file, explained
 
 T = TypeVar("T")
 
@@ -48,8 +48,8 @@ class Neo4jStore(Store):
         """
 
         def loads(tx: ManagedTransaction) -> Any:
-            query = f"{writing.HEADS} AND ($study IS NULL OR s.study = $study) RETURN s.study, s.{LOAD} ORDER BY s.study"
-            return tx.run(query, study=study).values()
+            heads = f"{writing.HEADS} AND ($study IS NULL OR s.study = $study)"
+            return tx.run(f"{heads} RETURN s.study, s.{LOAD} ORDER BY s.study", study=study).values()
 
         def look() -> Any:
             try:
@@ -80,24 +80,33 @@ class Neo4jStore(Store):
         )
         query = f"{writing.HEADS} RETURN s.study, properties(s), {counts} ORDER BY s.study"
         with self._connection.session() as session:
-            return [
-                Entry(*row) for row in self._between_loads(session, None, lambda tx: tx.run(query).values())
-            ]
+            rows = self._between_loads(session, None, lambda tx: tx.run(query).values())
+        return [Entry(name, as_in_a_file(properties), *counts) for name, properties, *counts in rows]
 
     def revision(self, name: str) -> str | None:
-        # A user's SET leaves no mark but the number of the last transaction, which a bookmark holds.
         with self._connection.session() as session:
-            session.execute_read(lambda tx: tx.run("RETURN 1").consume())
-            return " ".join(sorted(session.last_bookmarks().raw_values)) or os.urandom(12).hex()
+            return _last_commit(session)
 
     def graph(self, name: str) -> Graph | None:
         name = name.encode(errors="replace").decode()
         with self._connection.session() as session:
-            graph = self._between_loads(session, name, lambda tx: _read(tx, name))
-        return graph if graph.vertices else None
+            earlier, after = None, _last_commit(session)
+            for _ in range(_MOST_READINGS):
+                graph = self._between_loads(session, name, lambda tx: _read(tx, name))
+                before, after = after, _last_commit(session)
+                # A user's own transaction may have been seen in part. In a database where others write all
+                # the time, only a second reading that agrees can rule that out.
+                if before == after or graph == earlier:
+                    return graph if graph.vertices else None
+                earlier = graph
+        raise StoreError(f"{self.address}: the study '{name}' changed at every reading. Try again later.")
 
     def save(self, graphs: Sequence[Graph], replace: bool) -> list[str]:
-        load = os.urandom(12).hex()
+        load, names = os.urandom(12).hex(), {graph.name for graph in graphs}
+        # The lock checks this again, but by then the constraints would have been added.
+        for entry in self.studies(counted=False):
+            if entry.name in names:
+                self.refuse_newer(entry.name, entry.properties.get("format"))
         with self._connection.session() as session:
             for statement in constraints():
                 try:
@@ -159,16 +168,23 @@ class Neo4jStore(Store):
                 raise
 
 
+def _last_commit(session: Session) -> str:
+    """A user's SET leaves no mark but the number of the last transaction, which a bookmark holds."""
+    session.execute_read(lambda tx: tx.run("RETURN 1").consume())
+    return " ".join(sorted(session.last_bookmarks().raw_values)) or os.urandom(12).hex()
+
+
 def _read(tx: ManagedTransaction, name: str) -> Graph:
+    """The study's graph. What another transaction deletes meanwhile comes as null, and is read again."""
     graph = Graph(name)
     ours = "MATCH (n:HRA {study: $study})"
     for key, labels, properties in tx.run(
         f"{ours} RETURN elementId(n), labels(n), properties(n)", study=name
     ):
-        graph.vertices[key] = Vertex(labels, properties)
+        graph.vertices[key] = Vertex(labels or [], as_in_a_file(properties))
     far = "[elementId(m), labels(m), m {.id, .name}]"
     leaving = (
-        f"{ours}-[r]->(m) WHERE NOT (r:DOMINATES AND r.computed IS NOT NULL) "
+        f"{ours}-[r]->(m) WHERE NOT (r:DOMINATES AND coalesce(r.computed = true, false)) "
         "RETURN elementId(n), type(r), elementId(m), properties(r), "
         f"CASE WHEN NOT {writing.within('m')} THEN {far} END"
     )
@@ -180,8 +196,9 @@ def _read(tx: ManagedTransaction, name: str) -> Graph:
         for start, type, end, properties, outside in tx.run(query, study=name):
             if outside:
                 key, labels, names = outside
-                graph.outside[key] = Vertex(labels, {k: v for k, v in names.items() if v is not None})
+                known = {k: value for k, value in as_in_a_file(names).items() if value is not None}
+                graph.outside[key] = Vertex(labels or [], known)
             # A user may have created a node since the nodes were read.
             if all(key in graph.vertices or key in graph.outside for key in (start, end)):
-                graph.edges.append(Edge(start, type, end, properties))
+                graph.edges.append(Edge(start, type, end, as_in_a_file(properties)))
     return graph

@@ -7,7 +7,7 @@ from typing import Any
 from neo4j import ManagedTransaction
 
 from hra_graph.model.faults import some
-from hra_graph.model.graph import COMPUTED, DOMINATES, OURS, STUDY_ID, Graph, quoted
+from hra_graph.model.graph import COMPUTED, DOMINATES, OPTIONS, OURS, STUDY_ID, Graph, quoted
 from hra_graph.model.properties import LOAD
 from hra_graph.store.interface import Computed
 
@@ -139,6 +139,10 @@ def keep(tx: ManagedTransaction, study: str, load: Any, inputs: str, results: Se
     if [properties.get(LOAD) for properties in found] != [load]:
         return False
     for computed in results:
+        if computed.name in OPTIONS:
+            if found[0].get(computed.name) != computed.values:
+                tx.run(f"{head} SET s.{computed.name} = $text", study=study, text=computed.values).consume()
+            continue
         stamp = COMPUTED[computed.name]
         same_inputs = found[0].get(stamp) == inputs
         if computed.name == DOMINATES:
@@ -152,7 +156,7 @@ def keep(tx: ManagedTransaction, study: str, load: Any, inputs: str, results: Se
 
 def _keep_values(tx: ManagedTransaction, study: str, name: str, values: dict[str, Any], add: bool) -> None:
     holders = f"MATCH (n:HRA {{study: $study}}) WHERE n.{name} IS NOT NULL RETURN n.id, n.{name}"
-    old = {id: value for id, value in tx.run(holders, study=study)}
+    old = dict(tx.run(holders, study=study).values())
     new = ({} if add else dict.fromkeys(old)) | values
     statement = f"UNWIND $rows AS row {_by_id('n', 'row[0]')} SET n.{name} = row[1]"
     for batch in _batches([[id, value] for id, value in new.items() if old.get(id) != value]):

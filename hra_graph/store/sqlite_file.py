@@ -38,7 +38,7 @@ _ADVICE = {
 
 
 class SqliteFile:
-    """A file with a write-ahead log, so that a writer never blocks a reader. Each use has its own connection."""
+    """A file with a write-ahead log, so that no writer blocks a reader. Each use has its own connection."""
 
     def __init__(self, path: Path, shown: str) -> None:
         self.path, self.shown = path, shown

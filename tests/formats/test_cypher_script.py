@@ -14,7 +14,7 @@ def statements(study):
 
 
 def test_neo4j_runs_the_script_and_then_holds_the_study(neo4j_db, cypher, examples):
-    for study in (awkward(), tree(700), hra_graph.read(examples / "heart.yaml")):
+    for study in (awkward(), tree(150), hra_graph.read(examples / "heart.yaml")):
         for statement in statements(study):
             cypher(statement)
         assert_same(hra_graph.read(study.name), study)

@@ -108,6 +108,7 @@ def test_a_relationship_that_no_file_could_hold_is_a_fault(graph, start, type, e
         ([], {"id": "new"}, "no label for its kind"),
         (["Event", "Task"], {"id": "new"}, "exactly one"),
         (["Event"], {"name": "new"}, "needs an 'id'"),
+        (["Event"], {"id": 7}, "as text. Put it in quotes"),
         (["Event"], {"id": "trip-over"}, "two such nodes"),
         (["Event"], {"id": "spilled"}, "same id"),
         (["EPC"], {"id": "noise"}, "'epc-' and its number"),
@@ -122,6 +123,22 @@ def test_a_node_that_no_file_could_hold_is_a_fault(graph, labels, properties, me
     changed.vertices["key"] = Vertex(["HRA", *labels], properties)
     with pytest.raises(InputError, match=message):
         from_graph(changed)
+
+
+@pytest.mark.parametrize(("type", "warns"), [("caused_by", True), ("CAUSES", True), ("SEE_ALSO", False)])
+def test_a_relationship_that_looks_like_ours_is_kept_and_warns(graph, type, warns):
+    changed = graph("tea")
+    changed.edges.append(Edge("spilled", type, "no-clean-cup", {"type": "mine"}))
+    study = from_graph(changed)
+    assert study.nodes["spilled"].data["links"][0]["type"] == type
+    assert ["Did you mean CAUSED_BY?" in warning for warning in study.warnings] == [True] * warns
+    assert from_graph(to_graph(study)).warnings == []
+
+
+def test_a_new_name_on_the_study_node_warns(graph):
+    changed = graph("tea")
+    changed.vertices[STUDY_ID].properties["name"] = "Tea time"
+    assert "use 'title'" in from_graph(changed).warnings[0]
 
 
 def test_an_untouched_multiplier_follows_a_change_of_table():

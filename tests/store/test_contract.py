@@ -1,5 +1,7 @@
 """What both stores promise alike."""
 
+import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -119,7 +121,14 @@ def test_a_study_of_a_newer_format_is_refused_untouched(db, hra):
     store.save([graph], replace=False)
     before = store.graph("tree")
     hra_graph.export(tree(20), "tree.json")
-    for command in (("evaluate", "tree"), ("load", "tree.json", "--replace"), ("delete", "tree")):
+    assert "newer format" in hra_graph.query("MATCH (n) RETURN count(n)").warnings[0]
+    for command in (
+        ("evaluate", "tree"),
+        ("load", "tree.json", "--replace"),
+        ("delete", "tree"),
+        ("query", "--named", "root-events"),
+        ("query", "MATCH (n) SET n.x = 1", "--write"),
+    ):
         outcome = hra(*command)
         assert (outcome.exit_code, "Upgrade hra-graph" in outcome.stderr) == (2, True)
     assert store.graph("tree") == before
@@ -156,6 +165,39 @@ def test_the_same_results_are_not_written_twice(db, hra_json, examples):
         states.append(store.revision("process-plant") if store.editable else store.state())
     assert states[0] == states[1]
     assert computed("computed_index") == {row["id"]: row["index"] for row in rows}
+
+
+def test_the_options_behind_results_are_written_with_them(db, hra_json, examples):
+    hra_graph.load(examples / "process-plant.yaml")
+    for mode in ("mamdani", "bilinear"):
+        hra_json("index", "process-plant", "--mode", mode)
+        hra_json("hasse", "process-plant", "--mode", mode)
+        (row,) = hra_graph.query("MATCH (s:Study) RETURN s.index_options, s.hasse_options").rows
+        assert [json.loads(text)["mode"] for text in row.values()] == [mode, mode]
+    assert_same(hra_graph.read("process-plant"), hra_graph.read(examples / "process-plant.yaml"))
+
+
+def test_several_files_make_one_study_and_a_mission_time_is_stored(db, hra_json):
+    Path("a.xml").write_text(
+        '<opsa-mef><define-fault-tree name="t"><define-gate name="top"><and><basic-event name="a"/>'
+        '<basic-event name="b"/></and></define-gate></define-fault-tree></opsa-mef>'
+    )
+    Path("b.xml").write_text(
+        '<opsa-mef><model-data><define-basic-event name="a"><float value="0.5"/></define-basic-event>'
+        '<define-basic-event name="b"><exponential><float value="0.001"/><system-mission-time/></exponential>'
+        "</define-basic-event></model-data></opsa-mef>"
+    )
+    hra_json("load", "a.xml", "b.xml", "--name", "joined", "--mission-time", 100)
+    assert names() == ["joined"]
+    assert hra_json("trace", "joined")["probability"] == pytest.approx(0.5 * -math.expm1(-0.1))
+    longer = hra_json("trace", "joined", "--mission-time", 1000)
+    assert longer["probability"] == pytest.approx(0.5 * -math.expm1(-1))
+    assert computed("computed_probability")["error-top"] == pytest.approx(0.5 * -math.expm1(-0.1))
+
+
+def test_the_limit_on_nodes_holds_for_a_study_from_a_program(db):
+    with pytest.raises(InputError, match="--max-nodes"):
+        hra_graph.load(tree(10), max_nodes=5)
 
 
 def test_dominance_is_written_as_edges(db, hra_json):

@@ -87,7 +87,8 @@ def test_a_read_only_store_gives_its_answer_with_a_warning():
     # Root may write anywhere, so the child gives that up once its imports are done.
     script = """
 import os, sys, hra_graph, hra_graph.api.stored, hra_graph.store.embedded
-hra_graph.evaluate(hra_graph.from_dict({"errors": {"e": {"caused_by": "a"}}, "events": {"a": {"probability": 0.5}}}))
+small = {"errors": {"e": {"caused_by": "a"}}, "events": {"a": {"probability": 0.5}}}
+hra_graph.evaluate(hra_graph.from_dict(small))
 os.geteuid() or os.seteuid(65534)
 study = hra_graph.read("tree", db=sys.argv[1])
 print(len(study.nodes), *hra_graph.api.stored.write_results(study, hra_graph.evaluate(study), sys.argv[1]))
@@ -112,6 +113,22 @@ def test_the_copy_for_cypher_follows_the_store_and_can_be_lost():
     assert hra_graph.query(COUNT).rows == [{"n": 16}]
     hra_graph.delete("tree")
     assert [path.name for path in Path().iterdir()] == ["hra.db"]
+
+
+def test_without_the_engine_only_queries_are_refused():
+    script = """
+import sys
+sys.modules.update(arcadedb_embedded=None, jpype=None)
+from hra_graph.cli import main
+main()
+"""
+
+    def hra(*arguments):
+        return subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True)
+
+    assert hra("demo").returncode == hra("evaluate", "tank").returncode == 0
+    refused = hra("query", "--named", "tasks")
+    assert (refused.returncode, "use Neo4j" in refused.stderr) == (2, True), refused.stderr
 
 
 def test_a_label_that_the_engine_cannot_hold_is_told():

@@ -1,5 +1,8 @@
 """The graph in Neo4j is the truth, and is shared with other people's data."""
 
+import json
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import hra_graph
@@ -41,7 +44,8 @@ def test_results_are_not_written_after_a_set(tea, cypher):
 
 def test_a_new_node_and_edge_need_no_bookkeeping(tea, cypher, hra_json):
     cypher(
-        "MATCH (e:Error) CREATE (e)-[:CAUSED_BY]->(:HRA:Event {study: 'tea', id: 'a-power-cut', probability: 0.5})"
+        "MATCH (e:Error) "
+        "CREATE (e)-[:CAUSED_BY]->(:HRA:Event {study: 'tea', id: 'a-power-cut', probability: 0.5})"
     )
     assert probability(hra_json, "tea") == pytest.approx(1 - 0.5 * 0.9 * 0.98 * 0.975 * 0.81)
     assert hra_graph.read("tea").nodes["no-tea"].children[-1] == "a-power-cut"
@@ -57,7 +61,8 @@ def test_an_epc_follows_its_proportion_and_its_multiplier(cypher, hra_json, exam
 
 def test_a_changed_graph_is_checked_as_a_file_is(tea, cypher, hra):
     cypher(
-        "MATCH (e {id: 'trip-over'}), (g {id: 'spilled'}), (t:Error) SET e.probability = 2 CREATE (g)-[:CAUSED_BY]->(t)"
+        "MATCH (e {id: 'trip-over'}), (g {id: 'spilled'}), (t:Error) "
+        "SET e.probability = 2 CREATE (g)-[:CAUSED_BY]->(t)"
     )
     cypher("MATCH (t:Error) CREATE (t)-[:CAUSED_BY]->(:Event {id: 'stray', probability: 0.5})")
     outcome = hra("evaluate", "tea")
@@ -83,6 +88,60 @@ def test_a_users_own_additions_survive_export_and_load(tea, cypher):
     assert found == [{"all": ["QA", "2030-01-31", "audit", 2]}]
 
 
+def test_neo4js_own_types_are_exported_as_text(tea, cypher):
+    cypher(
+        "MATCH (e:Error), (s:Study) SET e.span = duration('P1M2DT3S'), e.at = point({x: 1, y: 2}), "
+        "e.days = [datetime('2024-03-01T08:30Z')], e.odd = 0.0 / 0.0, s.title = date('2030-01-31')"
+    )
+    assert hra_graph.read("tea").nodes["no-tea"].data["extra"] == {
+        "span": "P1M2DT3S",
+        "at": {"srid": 7203, "x": 1.0, "y": 2.0},
+        "days": ["2024-03-01T08:30:00+00:00"],
+        "odd": "nan",
+    }
+    assert json.dumps(hra_graph.list_studies().rows[0]["title"]) == '"2030-01-31"'
+
+
+def test_a_reader_sees_all_of_a_users_transaction_or_none(cypher):
+    hra_graph.load(tree(300))
+
+    def edit():
+        for i in range(2, 40):
+            cypher(
+                "MATCH (e:Event) SET e.probability = $p WITH count(*) AS all "
+                "MATCH ()-[r]->(:Event) SET r.edit = $p",
+                p=i * 1e-9,
+            )
+
+    with ThreadPoolExecutor(1) as thread:
+        editing = thread.submit(edit)
+        while True:
+            done, study = editing.done(), hra_graph.read("tree")
+            seen = {event.data["probability"] for event in study.of_kind("event")}
+            seen |= {link["extra"]["edit"] for link in study.nodes["g0"].data.get("links", ())}
+            assert len(seen) == 1
+            if done:
+                break
+    assert (editing.result(), seen) == (None, {39 * 1e-9})
+
+
+def test_a_users_own_dominates_is_no_edge_of_the_hasse_diagram(cypher, hra_json):
+    errors = {"a": {"scores": {"x": 2}}, "b": {"scores": {"x": 1}}}
+    hra_graph.load(hra_graph.from_dict({"study": "s", "errors": errors}))
+    cypher("MATCH (a {id: 'a'}), (b {id: 'b'}) CREATE (b)-[:DOMINATES {computed: false}]->(a)")
+    hra_json("hasse", "s")
+    for name in ("hasse-edges", "dominated-errors"):
+        assert [list(row.values()) for row in hra_graph.query(named=name).rows] == [["s", "a", "b"]]
+    assert hra_graph.read("s").nodes["b"].data["links"][0]["extra"] == {"computed": False}
+
+
+def test_a_write_is_whole_though_its_rows_are_cut_short(cypher):
+    hra_graph.load(tree(50))
+    done = hra_graph.query("MATCH (e:Event) SET e.seen = true RETURN e.id", write=True, max_rows=2)
+    assert (len(done.rows), done["truncated"]) == (2, True)
+    assert cypher("MATCH (e:Event {seen: true}) RETURN count(e) AS n") == [{"n": 40}]
+
+
 def test_other_peoples_data_survives_replace_and_delete(cypher):
     hra_graph.load(tree(20))
     cypher(
@@ -93,7 +152,8 @@ def test_other_peoples_data_survives_replace_and_delete(cypher):
     (warning,) = hra_graph.load(tree(10), replace=True).warnings
     assert "'SEEN_BY'" in warning and "'e15'" in warning
     kept = cypher(
-        "MATCH (:Person)-[r]-(n) RETURN type(r) AS type, r.since AS since, startNode(r) = n AS out ORDER BY type"
+        "MATCH (:Person)-[r]-(n) RETURN type(r) AS type, r.since AS since, startNode(r) = n AS out "
+        "ORDER BY type"
     )
     assert kept == [{"type": "OF", "since": None, "out": True}, {"type": "OWNS", "since": 2020, "out": False}]
     assert_same(hra_graph.read("tree"), tree(10))
@@ -144,7 +204,7 @@ def test_a_wrong_password_is_told_and_never_shown(tea, hra, examples, neo4j_db, 
         ("neo4j://me:secret@127.0.0.1:{port}", "cannot reach Neo4j"),
         ("http://me:secret@127.0.0.1:{port}", "bolt://HOST"),
         ("bolt://me:secret", "bolt://HOST"),
-        ("bolt://127.0.0.1:99999", "no valid address"),
+        ("bolt://127.0.0.1:99999", "bolt://HOST"),
     ],
 )
 def test_a_server_that_is_not_there_is_told(hra, address, message):

@@ -1,6 +1,6 @@
 """Loads that are killed, starved of disk or raced. Each must leave one version of `tree`, whole.
 
-The tests run these a few times, and benchmarks/store_faults.py many. Run as a script, this is the loader.
+The tests run these a few times, and benchmarks/faults.py many. Run as a script, this is the loader.
 """
 
 import random
@@ -50,7 +50,7 @@ def _seconds_to_load(db, nodes):
 
 
 def killed_loads(db, nodes, rounds, seed=0):
-    """Kill a load at random moments of its writing. Counts how often the old study stayed, and the new came."""
+    """Kill a load at random moments of its writing. Counts how often each study was left."""
     chance, seconds = random.Random(seed), _seconds_to_load(db, nodes)
     versions = [1]
     for _ in range(rounds):
@@ -75,6 +75,36 @@ def stopped_server(server, nodes, rounds, seed=0):
         assert (loader.returncode, found) in ((0, 2), (2, 1)) or "whole or not at all" in message, message
         outcomes["old" if found == 1 else "new"] += 1
     return outcomes
+
+
+def full_disks(db, nodes, rounds, seed=0):
+    """Load into the embedded store with too little room, or just enough. Counts as `killed_loads` does."""
+    chance, outcomes = random.Random(seed), Counter()
+    for _ in range(rounds):
+        hra_graph.load(_tree(nodes, 1), db=db, replace=True)
+        room = chance.randint(1, Path(db).stat().st_size * 3 // 2)
+        with start_loader(db, nodes, 2, most_bytes=room) as loader:
+            message = loader.communicate()[1]
+        found = stored_version(db, nodes)
+        assert (loader.returncode, found) == ((2, 1) if message else (0, 2)), message
+        assert found == 2 or "full. Nothing was changed" in message, message
+        outcomes["old" if found == 1 else "new"] += 1
+    return outcomes
+
+
+def server_with_full_disk(server, nodes):
+    """Load while Neo4j's log of transactions has room for a part of the load. Gives what the loader said."""
+    hra_graph.load(_tree(nodes, 1), db=server.uri, replace=True)
+    logs = (server.home / "data" / "transactions" / "neo4j").glob("neostore.transaction.db.*")
+    room = max(logs, key=lambda log: int(log.suffix[1:])).stat().st_size + 20 * nodes
+    resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (room, room))
+    with start_loader(server.uri, nodes, 2) as loader:
+        message = loader.communicate()[1]
+    server.kill()
+    server.start()
+    found = stored_version(server.uri, nodes)
+    assert (loader.returncode, found) == (2, 1), message
+    return message.strip()
 
 
 def racing_loads(db, nodes, loads):

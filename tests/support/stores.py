@@ -14,7 +14,7 @@ PASSWORD = "a-password-for-tests"
 @pytest.fixture(scope="session")
 def neo4j_server(tmp_path_factory):
     """The session's server, on a free port. It has `uri` and `password`."""
-    server = Server(tmp_path_factory.mktemp("neo4j"), PASSWORD)
+    server = Server(tmp_path_factory.mktemp("neo4j"), PASSWORD, brief=True)
     try:
         server.start()
         yield server
