@@ -14,7 +14,8 @@ def _by_effectiveness(problem: Problem, gains: Floats, fixes: Integers) -> Integ
     """Those of some fixes that gain anything, by falling gain for their cost."""
     costs = np.asarray(problem.prices.array[fixes] / max(problem.prices.total, 1), np.float64)
     helps = gains > 0
-    return fixes[helps][np.lexsort((-gains[helps], costs[helps] / gains[helps]))]
+    with np.errstate(over="ignore"):
+        return fixes[helps][np.lexsort((-gains[helps], costs[helps] / gains[helps]))]
 
 
 def with_fix(problem: Problem, choice: Choices, fix: int) -> Choices | None:

@@ -49,10 +49,9 @@ class _Rows:
         return LinearConstraint(matrix, self._least, self._most)
 
 
-def _scaled_costs(prices: Prices) -> tuple[Floats, float]:
-    """Costs that the solver can hold, and what one unit is among them. They stay whole if they can."""
-    unit = min(1.0, 10**7 / max(prices.total, 1))
-    return np.asarray(prices.array * unit, np.float64), unit
+def _scaled_costs(prices: Prices, costs: Sequence[int]) -> Floats:
+    """Costs at a size that the solver can hold. They stay whole if they can."""
+    return np.array([cost * 10**7 / max(prices.total, 10**7) for cost in costs])
 
 
 def _solve(objective: Floats, rows: _Rows, bounds: Any, whole: int, deadline: float) -> Any:
@@ -67,7 +66,9 @@ def _solve(objective: Floats, rows: _Rows, bounds: Any, whole: int, deadline: fl
 
 def cheapest(rules: Sequence[Rule], prices: Prices) -> Choices | None:
     """The cheapest choice that keeps some rules, or None if none does."""
-    result = _solve(_scaled_costs(prices)[0], _Rows(rules), Bounds(0, 1), len(prices.units), np.inf)
+    result = _solve(
+        _scaled_costs(prices, prices.units), _Rows(rules), Bounds(0, 1), len(prices.units), np.inf
+    )
     return None if result.x is None else np.asarray(result.x > 0.5)
 
 
@@ -91,9 +92,9 @@ class Programme:
             for fix, has_it in zip(fixes, subsets(len(fixes)).T, strict=True):
                 self.rows.add([fix, *columns[has_it].tolist()], [-1] + [1] * (len(columns) // 2), 0, 0)
         self.if_one, self.if_zero = np.array(if_one), np.array(if_zero)
-        costs, unit = _scaled_costs(problem.prices)
+        *costs, most = _scaled_costs(problem.prices, [*problem.prices.units, budget]).tolist()
         self.costs = np.concatenate([costs, np.zeros(len(if_one) - problem.count)])
-        self.rows.add(range(problem.count), costs.tolist(), -np.inf, budget * unit * (1 + TIE))
+        self.rows.add(range(problem.count), costs, -np.inf, most * (1 + TIE))
 
     def best(self, start: Solution, deadline: float) -> Solution:
         """The best set, given any that fits. It is marked as proved only if the solver's bound meets it."""

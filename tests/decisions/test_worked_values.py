@@ -168,6 +168,7 @@ def test_a_large_risk_that_no_fix_touches_does_not_drown_small_gains(solver):
         ([0.1 * 3, 0.1], 0.4, ["a", "b"]),
         ([0.1, 0.2], 0.2999999999, ["b"]),
         ([1e12, 0.100000000001], 1e12, ["b"]),
+        ([1e300, 1e-300], 1, ["b"]),
         ([1e9, 1], 1e9 + 1, ["a", "b"]),
     ],
 )
