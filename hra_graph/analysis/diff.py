@@ -11,8 +11,18 @@ from hra_graph.model.faults import InputError
 from hra_graph.model.matrix import has_labels, matrix_of
 from hra_graph.model.study import Study
 
-# The order of these lists means nothing. An `effects` entry may undo an earlier one, so its order counts.
-_SETS = ("caused_by", "inputs", "requires", "excludes", "labels", "links", "ratings", "constraints")
+# The order of these lists means nothing.
+_SETS = (
+    "caused_by",
+    "inputs",
+    "requires",
+    "excludes",
+    "effects",
+    "labels",
+    "links",
+    "ratings",
+    "constraints",
+)
 # The keys that tell the records of one list apart.
 _NAMING = ("expert", "cause", "target")
 _FIGURES = {

@@ -81,3 +81,12 @@ def test_the_command_compares_a_file_with_a_stored_study(hra, hra_json, examples
     hra_json("export", "tank", "-o", "tank.xlsx")
     assert hra_json("diff", "tank", "tank.xlsx")["same"] is True
     assert "removed" in hra("diff", "tank", examples / "tea.yaml").stdout
+
+
+def test_the_order_of_a_fixs_effects_is_no_difference():
+    effects = [{"target": "a", "factor": 0.5}, {"target": "a", "probability": 0.01}]
+    a, b = (
+        hra_graph.from_dict({"events": {"a": {"probability": 0.1}}, "recommendations": {"r": {"effects": e}}})
+        for e in (effects, effects[::-1])
+    )
+    assert hra_graph.diff(a, b)["same"]
