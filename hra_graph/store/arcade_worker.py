@@ -91,6 +91,10 @@ def _failure(error: Any) -> dict[str, Any]:
         return {"late": True}
     if "Idempotent" in kinds or "ReadOnly" in kinds:
         return {"error": READ_ONLY}
+    if any("heap budget" in str(cause.getMessage()) for cause in causes):
+        return {
+            "error": "The query needs more memory than it may use. Narrow it, or raise HRA_CYPHER_MEMORY_MB."
+        }
     return {"error": f"The query failed: {causes[-1].getMessage() or error.getMessage() or kinds}"}
 
 

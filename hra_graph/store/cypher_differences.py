@@ -15,6 +15,7 @@ from hra_graph.store.cypher_clauses import (
     subqueries,
 )
 from hra_graph.store.cypher_mending import left_behind, mended
+from hra_graph.store.cypher_patterns import as_subqueries
 from hra_graph.store.cypher_scopes import loop_variables, mentioned, pattern_variables, scopes
 from hra_graph.store.cypher_text import READ_ONLY, WRITING, Token, calls, refuse_reaching, tokenise
 from hra_graph.store.interface import Request, Rows
@@ -25,6 +26,7 @@ _UNLIKE = ("valuetype", "point", "point.distance", "point.withinbbox")
 _TIMES = ("datetime", "localdatetime", "localtime", "time")
 # Mending reads the query again for each clause.
 _MOST_CLAUSES = 100
+_MOST_TOKENS = 10_000
 _DEEPEST = 50
 
 
@@ -44,12 +46,14 @@ def as_neo4j_would(request: Request, run: Callable[[Request], Rows]) -> Rows:
 
 
 def _unlike(text: str, tokens: Sequence[Token]) -> Iterator[str]:
-    if len(clause_starts(tokens, *CLAUSES)) > _MOST_CLAUSES:
-        yield f"a query has at most {_MOST_CLAUSES} clauses. Split it, or use Neo4j."
+    if len(tokens) > _MOST_TOKENS:
+        yield f"a query has at most {_MOST_TOKENS:,} words and signs. Pass long lists as parameters."
     if max(token.depth for token in tokens) > _DEEPEST:
         yield f"a query's brackets nest at most {_DEEPEST} deep. Simplify it, or use Neo4j."
     if tokens[-1].depth or min(token.depth for token in tokens) < 0 or tokens[-1].key in ("(", "[", "{"):
         yield "the query's brackets do not pair up. Close each one that it opens."
+    if len(clause_starts(tokenise(as_subqueries(text)), *CLAUSES)) > _MOST_CLAUSES:
+        yield f"a query has at most {_MOST_CLAUSES} clauses and tests of patterns. Split it, or use Neo4j."
     if any(token.name.startswith(HIDDEN) for token in tokens):
         yield f"names that start with {HIDDEN} are reserved. Choose another."
     called = {name for name, _, _ in calls(tokens)}

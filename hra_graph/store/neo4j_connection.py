@@ -36,6 +36,17 @@ def code(error: Neo4jError) -> str:
     return str(error.code).rpartition(".")[2]
 
 
+def _advice(error: Neo4jError) -> str:
+    if code(error) in _ADVICE:
+        return _ADVICE[code(error)]
+    if code(error) in ("TransactionLogError", "TransactionCommitFailed", "DatabaseUnavailable"):
+        return (
+            "Neo4j cannot use its database just now, and its disk may be full. See its log, free some space "
+            f"and restart it. A change was made whole or not at all. Neo4j said: {error.message}"
+        )
+    return f"Neo4j refused: {error.message}"
+
+
 class Connection:
     """A pool of connections, opened on first use. A login within the address counts before the others."""
 
@@ -89,8 +100,7 @@ class Connection:
             with self._connected().session(database=self._database, fetch_size=10_000) as session:
                 yield session
         except Neo4jError as error:
-            advice = _ADVICE.get(code(error), f"Neo4j refused: {error.message}")
-            raise StoreError(f"{self.address}: {advice}") from None
+            raise StoreError(f"{self.address}: {_advice(error)}") from None
         except IncompleteCommit:
             raise StoreError(
                 f"{self.address}: the connection was lost at the last moment, so the change was made whole "

@@ -131,6 +131,14 @@ main()
     assert (refused.returncode, "use Neo4j" in refused.stderr) == (2, True), refused.stderr
 
 
+def test_a_query_that_needs_too_much_memory_says_how_to_raise_the_cap(monkeypatch):
+    monkeypatch.setenv("HRA_CYPHER_MEMORY_MB", "128")
+    vast = "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN size(collect([a, b]))"
+    command = [sys.executable, "-m", "hra_graph", "query", vast, "--timeout", "600"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "raise HRA_CYPHER_MEMORY_MB" in done.stderr) == (2, True), done.stderr
+
+
 def test_a_label_that_the_engine_cannot_hold_is_told():
     event = {"labels": ["CAUSED_BY", "a~b", "Fine"], "links": [{"type": "Event", "to": "a"}]}
     hra_graph.load(hra_graph.from_dict({"errors": {"e": {"caused_by": "a"}}, "events": {"a": event}}))

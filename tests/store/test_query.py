@@ -210,6 +210,8 @@ def test_a_study_that_the_query_ignores_is_told(db):
         "MATCH (g) WITH *, NOT count(*) = 1 AS odd RETURN odd",
         "MATCH (g) RETURN g.id, g.id",
         "RETURN 1 AS _hra0",
+        pytest.param("MATCH (a) WHERE " + "(a)-->() AND " * 100 + "true RETURN a", id="many patterns"),
+        pytest.param("RETURN 1" + " + 1" * 5000, id="long"),
         "RETURN " + "[" * 60 + "]" * 60,
         "EXPLAIN RETURN 1",
         "SHOW INDEXES",

@@ -14,6 +14,7 @@ from contextlib import ExitStack
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from select import select
 
 import hra_graph
 from hra_graph.model.graph import to_graph
@@ -21,6 +22,7 @@ from hra_graph.store import open_store
 from support.store_studies import tree
 
 _tree = cache(tree)
+_EVENTS = "MATCH (g:Gate)-[:CAUSED_BY]->(e:Event) RETURN g.name, e.probability, count(*) AS events"
 
 
 def stored_version(db, nodes):
@@ -55,7 +57,12 @@ def killed_loads(db, nodes, rounds, seed=0):
     versions = [1]
     for _ in range(rounds):
         with start_loader(db, nodes, versions[-1] % 3 + 1) as loader:
-            time.sleep(chance.uniform(0, 1.2 * seconds))
+            start = time.monotonic()
+            # A server gets quicker as it warms up, and then most kills would come too late.
+            if select([loader.stdout], [], [], chance.uniform(0, 1.2 * seconds))[0]:
+                seconds = time.monotonic() - start
+            else:
+                seconds *= 1.02
             loader.kill()
         versions.append(stored_version(db, nodes))
     return Counter("old" if a == b else "new" for a, b in pairwise(versions))
@@ -103,7 +110,7 @@ def server_with_full_disk(server, nodes):
     server.kill()
     server.start()
     found = stored_version(server.uri, nodes)
-    assert (loader.returncode, found) == (2, 1), message
+    assert (loader.returncode, found, "disk may be full" in message) == (2, 1, True), message
     return message.strip()
 
 
@@ -115,6 +122,9 @@ def racing_loads(db, nodes, loads):
         loaders = [stack.enter_context(start_loader(db, nodes, *[v, v + 2] * (loads // 2))) for v in (2, 3)]
         while any(loader.poll() is None for loader in loaders):
             readings[stored_version(db, nodes)] += 1
+            if readings.total() % 5 == 1:
+                counts = [row["events"] for row in hra_graph.query(_EVENTS, db=db).rows]
+                assert counts == [nodes // 5 * 4], "a query met a mixture"
         for loader in loaders:
             assert loader.returncode == 0, loader.stderr.read()
     assert stored_version(db, nodes) in (4, 5)
