@@ -24,6 +24,8 @@ from statistics import median, quantiles
 from harness import HRA, report, run
 
 SMALL, LARGE, CLIENTS, SECONDS = 1_000, 100_000, 20, 30
+# Small enough that loads also commit, and do not only run, while the clients take most of the machine.
+RELOADED = 10_000
 PAGES = {
     "overview": "/overview?",
     "error over the whole study": "/node?node=plant&",
@@ -133,9 +135,9 @@ def page_times(kind: str, port: int) -> bool:
 
 
 def under_load(kind: str, port: int, db: str, files: list[Path]) -> bool:
-    """The large study is replaced again and again, while clients ask for it and for the small one."""
+    """A third study is replaced again and again, while clients ask for it and for the small one."""
     paths = [f"{path}study=small" for path in PAGES.values()]
-    paths += ["/", "/api/trace?study=small&node=error-3", "/nodes?study=large"]
+    paths += ["/", "/api/trace?study=small&node=error-3", "/nodes?study=reloaded"]
     times: list[tuple[str, float]] = []
     errors: list[Exception] = []
     over, loads = threading.Event(), 0
@@ -173,12 +175,13 @@ def main() -> bool:
     met = []
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        small, large = write(folder, "small", SMALL), [write(folder, "large", LARGE, seed) for seed in (1, 2)]
+        small, large = write(folder, "small", SMALL), write(folder, "large", LARGE)
+        reloaded = [write(folder, "reloaded", RELOADED, seed) for seed in (1, 2)]
         for kind in sys.argv[1:] or ("embedded", "neo4j"):
             with store(kind, folder) as db:
-                run([HRA, "load", small, large[-1], "--db", db])
+                run([HRA, "load", small, large, reloaded[-1], "--db", db])
                 with serving(db, folder / "log") as port:
-                    met += [page_times(kind, port), under_load(kind, port, db, large)]
+                    met += [page_times(kind, port), under_load(kind, port, db, reloaded)]
     return all(met)
 
 

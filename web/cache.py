@@ -7,7 +7,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from hra_graph.analysis.result import Result, details
@@ -154,6 +154,12 @@ class Snapshot:
             answer.done.set()
 
 
+class _Held(NamedTuple):
+    revision: str | None
+    began: float
+    snapshot: Snapshot
+
+
 class Library:
     """The studies of a store. Each request checks that the one it gets is the one that is stored."""
 
@@ -166,20 +172,23 @@ class Library:
     def snapshot(self, name: str) -> Snapshot:
         with self._lock:
             reading = self._reading.setdefault(name, threading.Lock())
-        revision = self.store.revision(name)
+        arrived, revision = time.monotonic(), self.store.revision(name)
         with reading:
-            seen, snapshot = self._held.get(name, lambda: self._read(name, None))
-            if seen != revision:
-                fresh = self._read(name, snapshot)
+            held = self._held.get(name, lambda: self._read(name, None))
+            # A read that began after this request is as fresh as its own, and many may have waited for it.
+            if held.revision != revision and held.began <= arrived:
+                fresh = self._read(name, held.snapshot)
                 self._held.forget(name)
-                _, snapshot = self._held.get(name, lambda: fresh)
-        return snapshot
+                held = self._held.get(name, lambda: fresh)
+        return held.snapshot
 
-    def _read(self, name: str, last: Snapshot | None) -> tuple[str | None, Snapshot]:
-        revision = self.store.revision(name)
+    def _read(self, name: str, last: Snapshot | None) -> _Held:
+        began, revision = time.monotonic(), self.store.revision(name)
         study = self.store.read(name)
         # On Neo4j any commit in the database makes a new revision, and most leave this study as it was.
-        return revision, last if last and _same(study, last.study) else Snapshot(study, self.limits)
+        return _Held(
+            revision, began, last if last and _same(study, last.study) else Snapshot(study, self.limits)
+        )
 
 
 def _same(a: Study, b: Study) -> bool:

@@ -1,9 +1,12 @@
 """Long work is stopped, and holds up nothing else."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from threading import Barrier
 
 import hra_graph
 import hra_web
+from hra_graph.store import open_store
 from hra_web import app, cache, workers
 from hra_web.workers import Limits
 from support.orders import scored
@@ -54,6 +57,26 @@ def test_an_analysis_that_was_stopped_is_tried_again_later(examples, monkeypatch
         hurried.setattr(cache, "_RETRY", 0)
         assert isinstance(snapshot.ask("check").error, workers.Stopped)
     assert snapshot.ask("check").result
+
+
+def test_requests_that_wait_for_a_study_share_one_read_though_it_keeps_changing(
+    embedded_db, examples, monkeypatch
+):
+    hra_graph.load(examples / "tank.yaml")
+    store, reads, revisions, all_here = open_store(), [], count(), Barrier(8)
+    read = store.read
+
+    def revision(name):
+        # The first eight calls are the requests' own. Each sees another, as in a busy Neo4j database.
+        if (number := next(revisions)) < 8:
+            all_here.wait(30)
+        return str(number)
+
+    monkeypatch.setattr(store, "revision", revision)
+    monkeypatch.setattr(store, "read", lambda name: reads.append(name) or read(name))
+    with ThreadPoolExecutor(8) as pool:
+        snapshots = set(pool.map(cache.Library(store, Limits(60, 4)).snapshot, ["tank"] * 8))
+    assert (len(snapshots), reads) == (1, ["tank"])
 
 
 def test_a_dear_answer_outlives_many_cheap_ones(examples, monkeypatch):
