@@ -24,7 +24,7 @@ from statistics import median, quantiles
 from harness import HRA, report, run
 
 SMALL, LARGE, CLIENTS, SECONDS = 1_000, 100_000, 20, 30
-# Small enough that loads also commit, and do not only run, while the clients take most of the machine.
+# Small enough that several loads commit while the clients take most of the machine.
 RELOADED = 10_000
 PAGES = {
     "overview": "/overview?",

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import hra_graph
 
-NAMES = ["<script>", "a/b?c#d", "=1+1", "ñ 安全", "it's \"so\", & more", "../..", "{{7*7}}%41"]
+NAMES = ["<script>", "a/b?c#d", "=1+1", "ñ 安全", 'it\'s "so", & more', "../..", "{{7*7}}%41"]
 
 
 @contextmanager
