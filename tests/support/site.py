@@ -33,7 +33,7 @@ def serving(*options):
 
 
 def named(name):
-    """An invented study in which the title, a dimension and a node of each kind are all called after `name`."""
+    """An invented study whose title, a dimension and a node of each kind are called after `name`."""
     gate, event, task, fix, other = (f"{name}{kind}" for kind in ("gate", "event", "task", "fix", "other"))
     errors = {
         name: {"caused_by": [gate], "demands": 2, "consequences": {name: 3, "harm": 2}, "unit": name},
