@@ -34,8 +34,11 @@ def measure(name: str, db: str, small: Path, large: Path) -> bool:
     query = [HRA, "query", "--named", "root-events", "--db", db]
     for which in ("first", "second"):
         report(f"{name}: seconds for the {which} named query on them", run(query).seconds)
+    replacing = run([HRA, "load", large, "--db", db, "--replace"]).seconds
     ratio = seconds / min(first, loading(small, db, 2))
-    return report(f"{name}: time to load, 100,000 nodes over 10,000", ratio, at_most=12)
+    met = report(f"{name}: time to load, 100,000 nodes over 10,000", ratio, at_most=12)
+    ratio = replacing / run([HRA, "load", small, "--db", db, "--replace"], 2).seconds
+    return report(f"{name}: time to replace, 100,000 nodes over 10,000", ratio, at_most=12) and met
 
 
 def main() -> bool:

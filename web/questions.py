@@ -23,7 +23,7 @@ COMMANDS = (
 )
 FUNCTIONS = {
     **{name: f"hra_graph:{name}" for name in COMMANDS},
-    **{name: f"{__package__}.priorities:{name}" for name in ("risks", "roots")},
+    **{name: f"hra_graph.analysis.priorities:{name}" for name in ("risks", "roots")},
 }
 _MATRIX = {"matrix": "risk_matrix:matrix_svg"}
 _PICTURES = {

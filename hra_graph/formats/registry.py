@@ -4,13 +4,13 @@ A reader is ``read(paths, options) -> Study`` and a writer is ``write(study) -> 
 loses something also has ``left_out(study)``, which gives the warnings.
 """
 
-import gc
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 
 from hra_graph.formats.files import write_whole
 from hra_graph.formats.options import ReadOptions
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.faults import InputError
 from hra_graph.model.study import Study
 
@@ -58,14 +58,8 @@ def read_study(paths: Sequence[Path], options: ReadOptions) -> Study:
     if len(group_files(paths)) != 1:
         raise InputError("Only Open-PSA files, or tables, can be joined into one study. Give one file.")
     module = import_module(f"hra_graph.formats.{_module_for(paths[0], READERS, 'read')}")
-    # A reader makes millions of objects and frees few, so the collector would only walk them again and again.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with collector_paused():
         study: Study = module.read(paths, options)
-    finally:
-        if collecting:
-            gc.enable()
     return study
 
 

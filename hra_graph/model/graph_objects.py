@@ -37,7 +37,7 @@ def to_py2neo(study: Study) -> Any:
     try:
         import py2neo
     except ImportError:
-        raise InputError("This needs py2neo. Install it with: pip install 'hra-graph[py2neo]'") from None
+        raise InputError("This needs py2neo. Install it with: pip install py2neo") from None
 
     graph = deepcopy(to_graph(study))
     nodes = {id: py2neo.Node(*vertex.labels) for id, vertex in graph.vertices.items()}

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.faults import InputError, some, suggest
 from hra_graph.model.fields import to_number
 from hra_graph.model.graph import COMPUTED, Graph, to_graph
@@ -121,7 +122,9 @@ class Store(ABC):
 
     def load(self, studies: Sequence[Study], replace: bool = False) -> list[str]:
         """Store these studies in one transaction, and give warnings."""
-        return self.save([to_graph(study) for study in studies], replace)
+        with collector_paused():
+            graphs = [to_graph(study) for study in studies]
+        return self.save(graphs, replace)
 
     def read(self, name: str) -> Study:
         """A stored study, checked as a file is."""
@@ -132,7 +135,8 @@ class Store(ABC):
         head = next((v.properties for v in graph.vertices.values() if "Study" in v.labels), {})
         self.refuse_newer(name, head.get("format"))
         # The limit on nodes was kept, or raised, when the study was loaded.
-        study = from_graph(graph, most_nodes=len(graph.vertices))
+        with collector_paused():
+            study = from_graph(graph, most_nodes=len(graph.vertices))
         self._seen[name] = revision, head.get(LOAD), fingerprint(study)
         return study
 

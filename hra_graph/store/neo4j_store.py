@@ -121,13 +121,14 @@ class Neo4jStore(Store):
         exist = [self._lock(tx, graph.name) for graph in graphs]
         if any(exist) and not replace:
             raise self.refuse_taken(graphs[exist.index(True)].name)
-        warnings = []
+        warnings, old = [], []
         for graph, exists in zip(graphs, exist, strict=True):
             ties = writing.ties(tx, graph.name) if exists else []
             if exists:
-                writing.clear(tx, graph.name)
+                old += writing.clear(tx, graph.name)
             lost = writing.tie_again(tx, ties, writing.create(tx, graph, load))
             warnings += writing.lost_ties(graph.name, lost)
+        writing.discard(tx, old)
         return warnings
 
     def _lock(self, tx: ManagedTransaction, name: str) -> bool:
@@ -142,7 +143,7 @@ class Neo4jStore(Store):
             if not self._lock(tx, name):
                 raise NoSuchStudy
             lost = writing.ties(tx, name)
-            writing.clear(tx, name)
+            writing.discard(tx, writing.clear(tx, name))
             tx.run("MATCH (s:HRA {study: $study, id: $id}) DELETE s", study=name, id=STUDY_ID).consume()
             return writing.lost_ties(name, lost)
 

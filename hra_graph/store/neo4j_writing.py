@@ -52,18 +52,24 @@ def ties(tx: ManagedTransaction, study: str) -> list[dict[str, Any]]:
     ).data()
 
 
-def clear(tx: ManagedTransaction, study: str) -> None:
-    """Delete a study's nodes. The one that carries the lock stays, bare."""
-    tx.run(
-        "MATCH (n:HRA {study: $study}) WHERE n.id IS NULL OR n.id <> $id DETACH DELETE n",
-        study=study,
-        id=STUDY_ID,
-    ).consume()
+def clear(tx: ManagedTransaction, study: str) -> list[str]:
+    """Take a study's nodes out of it, and give them for `discard`. The one with the lock stays, bare."""
+    ours = "MATCH (n:HRA {study: $study})"
+    tx.run(f"{ours}-[r]-() WITH DISTINCT r DELETE r", study=study).consume()
+    old: list[str] = tx.run(
+        f"{ours} WHERE n.id IS NULL OR n.id <> $id REMOVE n:HRA RETURN elementId(n)", study=study, id=STUDY_ID
+    ).value()
     head = "MATCH (s:HRA {study: $study, id: $id})"
-    tx.run(f"{head}-[r]-() DELETE r", study=study, id=STUDY_ID).consume()
     for label in tx.run(f"{head} RETURN labels(s)", study=study, id=STUDY_ID).single(strict=True)[0]:
         if label not in (OURS, "Study"):
             tx.run(f"{head} REMOVE s:{quoted(label)}", study=study, id=STUDY_ID).consume()
+    return old
+
+
+def discard(tx: ManagedTransaction, nodes: Sequence[str]) -> None:
+    """Delete cleared nodes. Do it last: each check of the constraint copies the list of deleted nodes."""
+    for batch in _batches(nodes):
+        tx.run("UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id DETACH DELETE n", ids=batch).consume()
 
 
 def create(tx: ManagedTransaction, graph: Graph, load: str) -> dict[Hashable, str]:
