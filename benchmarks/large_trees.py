@@ -3,6 +3,7 @@
 import math
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from harness import report, seconds
 
 SIZES = (10_000, 100_000)
 CHANCE = 1e-6
+ROUNDS = 4
 
 
 def chain(n: int) -> Iterator[str]:
@@ -25,7 +27,7 @@ def wide(n: int) -> Iterator[str]:
     yield "</or></define-gate>"
 
 
-def costs(shape: Callable[[int], Iterator[str]], n: int, path: Path) -> dict[str, float]:
+def steps(shape: Callable[[int], Iterator[str]], n: int, path: Path) -> dict[str, Callable[[], object]]:
     events = (
         f'<define-basic-event name="e{i}"><float value="{CHANCE}"/></define-basic-event>' for i in range(n)
     )
@@ -37,20 +39,28 @@ def costs(shape: Callable[[int], Iterator[str]], n: int, path: Path) -> dict[str
     ):
         raise SystemExit(f"{shape.__name__} of {n}: the probability is wrong")
     return {
-        "read": seconds(lambda: hra_graph.read(path)),
-        "evaluate": seconds(lambda: hra_graph.evaluate(study)),
-        "trace": seconds(lambda: hra_graph.trace(study)),
+        "evaluate from the file": lambda: hra_graph.evaluate(hra_graph.read(path)),
+        "evaluate": lambda: hra_graph.evaluate(study),
+        "trace": lambda: hra_graph.trace(study),
     }
+
+
+def cost(work: Callable[[], object], n: int) -> float:
+    """Both sizes are timed for equally long, so that a quiet moment flatters neither."""
+    times = SIZES[1] // n
+    return seconds(lambda: deque((work() for _ in range(times)), maxlen=0), 1) / times
 
 
 def main() -> int:
     met = []
     with tempfile.TemporaryDirectory() as folder:
         for shape in (chain, wide):
-            small, large = (costs(shape, n, Path(folder) / "tree.xml") for n in SIZES)
-            for step in small:
-                report(f"{shape.__name__}, {step} at {SIZES[1]:,}, seconds", large[step])
-                met.append(report(f"{shape.__name__}, {step}, growth", large[step] / small[step], at_most=15))
+            work = {n: steps(shape, n, Path(folder, f"{n}.xml")) for n in SIZES}
+            for step in work[SIZES[0]]:
+                rounds = [[cost(work[n][step], n) for n in SIZES] for _ in range(ROUNDS)]
+                small, large = map(min, zip(*rounds, strict=True))
+                report(f"{shape.__name__}, {step} at {SIZES[1]:,}, seconds", large)
+                met.append(report(f"{shape.__name__}, {step}, growth", large / small, at_most=15))
     return int(not all(met))
 
 

@@ -16,6 +16,7 @@ from hra_graph.analysis.fault_tree import (
 from hra_graph.analysis.joint_errors import joint_error_warnings
 from hra_graph.analysis.result import Result, answer
 from hra_graph.faulttree.solver import CutSets, TooLarge
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.faults import some
 from hra_graph.model.study import Study
 
@@ -23,6 +24,7 @@ COLUMNS = ("events", "order", "probability", "share")
 _MOST_LISTED = 10_000_000
 
 
+@collector_paused()
 def cutsets(
     study: Study,
     node: str | None = None,

@@ -15,6 +15,7 @@ from hra_graph.analysis.fault_tree import (
 from hra_graph.analysis.result import Result, answer
 from hra_graph.faulttree.engine.limits import Watch
 from hra_graph.faulttree.solver import CutSets, TooLarge, solve
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.faults import InputError, some
 from hra_graph.model.study import LOGIC, Node, Study
 
@@ -26,6 +27,7 @@ _WHAT_IT_IS = {
 _BOUNDS = ("lower", "upper", "frequency_lower", "frequency_upper")
 
 
+@collector_paused()
 def evaluate(
     study: Study,
     *,

@@ -15,6 +15,7 @@ from hra_graph.analysis.result import Result, answer
 from hra_graph.faulttree.engine.limits import Watch
 from hra_graph.faulttree.importance import Influence, of_leaf, of_variable, together_with_top
 from hra_graph.faulttree.solver import Diagram, TooLarge
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.faults import some
 from hra_graph.model.study import Study
 
@@ -32,6 +33,7 @@ COLUMNS = ("id", "probability", *DEFINITIONS)
 _OF_A_NUMBER = ("criticality", "fussell_vesely", "diagnostic", "rrw")
 
 
+@collector_paused()
 def importance(
     study: Study,
     node: str | None = None,

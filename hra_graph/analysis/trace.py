@@ -19,6 +19,7 @@ from hra_graph.analysis.result import Result, answer
 from hra_graph.faulttree.importance import of_leaf
 from hra_graph.faulttree.probabilities import point_probabilities
 from hra_graph.faulttree.solver import Diagram, Limits, TooLarge, solve
+from hra_graph.model.collector import collector_paused
 from hra_graph.model.study import Node, Study, epc_id
 
 COLUMNS = ("id", "kind", "probability", "contribution", "path", "paths")
@@ -27,6 +28,7 @@ _MOST_NODES_ANNOTATED = 300
 _ANNOTATION_LIMITS = Limits(memory=2**28, seconds=5)
 
 
+@collector_paused()
 def trace(
     study: Study,
     node: str | None = None,

@@ -140,15 +140,18 @@ def compile_study(
     ['a', 'b', 'b after a']
     """
     compiled = Compiled(study)
-    nodes = list(bottom_up(study, tops, adjustable))
-    leaves = [node for node in nodes if not node.children]
-    _add_subsets(compiled, {leaf.id for leaf in leaves})
-    for leaf in leaves:
-        _add_variables(compiled, leaf, leaf.id in adjustable, switches)
+    if "common_cause" in study.settings:
+        _add_subsets(compiled, {node.id for node in bottom_up(study, tops, adjustable) if not node.children})
+    # A large study does not fit in the processor's cache, so each pass over its nodes does all that it can.
+    nodes = []
+    for node in bottom_up(study, tops, adjustable):
+        nodes.append(node)
+        if not node.children:
+            _add_variables(compiled, node, node.id in adjustable, switches)
     tree, number = compiled.tree, compiled.node
     tree.variables = len(compiled.variables)
     for node in nodes:
-        inputs = tuple([number[id] for id in node.children])
+        inputs = tuple(map(number.__getitem__, node.children))
         if not inputs:
             number[node.id] = _leaf_logic(compiled, node)
         elif node.kind == "gate":
