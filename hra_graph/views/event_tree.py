@@ -144,7 +144,7 @@ def _failure(row: _Row, labels: Sequence[Sequence[str]], y: float, end: float) -
 
 
 def _line(x1: float, y1: float, x2: float, y2: float, colour: str) -> str:
-    return svg.element("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, stroke_width=1.5)
+    return svg.line(x1, y1, x2, y2, colour, stroke_width=1.5)
 
 
 def _box(x: float, y: float, width: float, label: str, fill: str) -> str:
