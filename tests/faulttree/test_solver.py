@@ -118,14 +118,31 @@ def test_cut_sets_match_truth_tables():
         assert sorted(found.joint(human)) == sorted(group for group in groups if len(group) > 1)
 
 
+def fussell_vesely_of(states, p):
+    cuts, whole = minimal_states(states), chance(states, p)
+    for v in range(len(p)):
+        own = [cut for cut in cuts if cut >> v & 1]
+        occurs = [state for state in range(2 ** len(p)) if any(state & cut == cut for cut in own)]
+        yield chance(occurs, p) / whole if whole else 0
+
+
 def test_fussell_vesely_matches_truth_tables():
     for tree, tops, states, p in cases():
-        cuts, whole = minimal_states(states[0]), chance(states[0], p)
-        expected = []
-        for v in range(len(p)):
-            own = [cut for cut in cuts if cut >> v & 1]
-            occurs = [state for state in range(2 ** len(p)) if any(state & cut == cut for cut in own)]
-            expected.append(chance(occurs, p) / whole if whole else 0)
         values, exact = solve(tree, tops).cut_sets().fussell_vesely(p)
-        assert values == close(expected)
+        assert values == close(list(fussell_vesely_of(states[0], p)))
         assert all(exact)
+
+
+@pytest.mark.parametrize("work", [0, 10, 40])
+def test_fussell_vesely_that_runs_out_of_work_is_an_upper_bound_and_says_so(work, monkeypatch):
+    monkeypatch.setattr("hra_graph.faulttree.engine.fussell_vesely.WORK", work)
+    monkeypatch.setattr("hra_graph.faulttree.engine.fussell_vesely.WORK_PER_NODE", 0)
+    bounded = 0
+    for tree, tops, states, p in cases():
+        found = solve(tree, tops).cut_sets()
+        values, exact = found.fussell_vesely(p)
+        for value, is_exact, true in zip(values, exact, fussell_vesely_of(states[0], p), strict=True):
+            assert value == close(true) or (value > true and not is_exact)
+        assert all(exact[v] for v in found.singles())
+        bounded += exact.count(False)
+    assert bounded

@@ -76,6 +76,12 @@ class _Module:
         self.rests = [
             (min(1.0, x), self._chain and self._inexact <= {level}) for level, x in enumerate(rests)
         ]
+        # A test that is a cut set by itself is in no other, so nothing goes with it.
+        node = size - 1
+        while node > 1:
+            level, high, node = self._nodes[3 * node : 3 * node + 3]
+            if high == 1:
+                self.rests[level] = 1.0, True
 
     def make_exact(self, work: int, watch: Watch) -> int:
         """Replace bounds by exact values, the most important first. Returns how much of ``work`` it took."""
@@ -112,7 +118,7 @@ class _Module:
                 value = values[table.edge(output)]
                 if level < 0:
                     self.occurs = value, not self._inexact
-                else:
+                elif not self.rests[level][1]:
                     value *= self._reach[self._only_node[level]] if self._only_node[level] > 0 else 1.0
                     self.rests[level] = value, self._inexact <= {level}
         return max(0, work - max(0, budget - builder.work))
