@@ -43,7 +43,7 @@ def risks(study: Study, *, time_limit: float | None = None, memory_limit: float 
     total = fsum(row["risk"] or 0 for row in rows) if len(unknown) < len(errors) else None
     for row in rows:
         row["share"] = row["risk"] / total if total and row["risk"] is not None else None
-    rows.sort(key=lambda row: (row["risk"] is None, -(row["risk"] or 0)))
+    rows.sort(key=lambda row: (row["risk"] is None, -(row["risk"] or 0), row["id"]))
     columns = [column for column in found.columns if column != "kind"]
     if any("loss" in error.data for error in errors) or any(r["risk"] != r["frequency"] for r in rows):
         columns += ["risk"] * any(row["risk"] != row["probability"] for row in rows)
@@ -72,7 +72,9 @@ def roots(study: Study, *, time_limit: float | None = None, memory_limit: float 
         {"id": id, "kind": study.nodes[id].kind, "errors": count, "share": shares.get(id)}
         for id, count in reached.items()
     ]
-    rows.sort(key=lambda row: (row["share"] is None, -round(row["share"] or 0, 12), -row["errors"]))
+    rows.sort(
+        key=lambda row: (row["share"] is None, -round(row["share"] or 0, 12), -row["errors"], row["id"])
+    )
     return answer(study, {}, rows, warnings, ("id", "errors", "share"))
 
 
