@@ -79,7 +79,8 @@ def default_source(study: Study) -> str:
     if not any(counts.values()) and not any("consequences" in error.data for error in errors):
         raise InputError(
             f"No error of the study '{study.name}' has a risk vector. Give its errors 'scores', or "
-            "'consequences' on a 'matrix', or FMEA 'ratings'."
+            "'consequences' on a 'matrix', or FMEA 'ratings'.",
+            *study.warnings,
         )
     return "scores" if counts["scores"] >= max(counts["consequences"], 1) else "consequences"
 
@@ -117,7 +118,12 @@ def risk_vectors(study: Study, source: str | None, mode: str, zero_column: bool)
     }
     notes = [f"Not ranked, for want of {what}: {some(ids)}." for what, ids in reasons.items() if ids]
     if not found.ids:
-        raise InputError(f"No error of the study '{study.name}' has a risk vector.", *notes, *found.warnings)
+        raise InputError(
+            f"No error of the study '{study.name}' has a risk vector.",
+            *notes,
+            *study.warnings,
+            *found.warnings,
+        )
     found.warnings += notes
     if zero_column and "zero_column" not in found.summary:
         found.warnings.append(

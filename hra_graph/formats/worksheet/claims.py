@@ -13,6 +13,7 @@ from hra_graph.formats.worksheet.grades import (
     is_unrated,
 )
 from hra_graph.formats.worksheet.header import Heading
+from hra_graph.formats.worksheet.joint import factors_in, parts_of
 from hra_graph.formats.worksheet.vocabulary import meaning
 from hra_graph.model.ratings import FACTORS
 from hra_graph.model.table import Cell, Table, folded, is_missing, numeral_in
@@ -51,10 +52,20 @@ def claims(table: Table, headings: Sequence[Heading], taken: Iterable[int]) -> C
         if factor := _rated_beside(table, column, headings):
             found.setdefault(factor, {})[column] = 2
             continue
+        if factors := joint_factors(table, column, headings[column].name):
+            for factor in factors:
+                found.setdefault(factor, {})[column] = 3
+            continue
         name, tier = _claim(table, column, headings[column])
         loose = not headings[column].meaning.exact and name not in ("step", "cause", "action")
         found.setdefault(name, {})[column] = 2 * tier + loose
     return found
+
+
+def joint_factors(table: Table, column: int, heading: str) -> tuple[str, ...]:
+    """The factors of a column that holds several in each cell."""
+    factors = factors_in(heading)
+    return factors if factors and mostly(table, column, lambda c: len(parts_of(c)) == len(factors)) else ()
 
 
 def _values(table: Table, column: int) -> list[Cell]:

@@ -11,6 +11,7 @@ from hra_graph.formats.worksheet.draft import Draft, counted
 from hra_graph.formats.worksheet.found import Found, Key, write_nodes
 from hra_graph.formats.worksheet.other_rows import drop_other_rows
 from hra_graph.formats.worksheet.rated import Rater
+from hra_graph.formats.worksheet.references import References
 from hra_graph.formats.worksheet.rows import Entry, entries
 from hra_graph.formats.worksheet.sheet import Sheet
 from hra_graph.formats.worksheet.texts import items_in
@@ -60,6 +61,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
     # A table of ratings alone is one of the plain tables: its names are its ids, and it has no gaps.
     plain = not any(of[name] for name in ("step", "guideword", "effect", "cause", "action", "rpn"))
     lists, idle_costs = [], []
+    references = References(table, sheet.headings, columns, rows)
     for entry, rating in zip(rows, ratings, strict=True):
         causes = _items(entry, of["cause"])
         if len(causes) > len(of["cause"]):
@@ -72,7 +74,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
         for column in kept:
             error.extra.setdefault(table.columns[column], []).append(entry.cells[column])
         for action_columns, cost_column in pricing:
-            actions = _items(entry, action_columns)
+            actions = [references.followed(action, entry) for action in _items(entry, action_columns)]
             cost = None if cost_column is None else costs[cost_column][entry.row]
             if cost is not None and len(actions) > 1:
                 # Nothing says how one cost divides.
@@ -88,6 +90,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
 
     rater.report(draft, strict=plain)
     draft.warn_of(idle_costs)
+    draft.warn_of(references.unresolved)
     draft.warnings += _never_calculated(table, columns)
     if not (of["step"] or sections or plain):
         draft.warnings += _unnamed_steps(sheet, columns, rows)

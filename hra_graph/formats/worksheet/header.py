@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hra_graph.formats.grid import Grid
 from hra_graph.formats.table import HEADER_DEPTH, heading, likeliest_header
+from hra_graph.formats.worksheet.joint import factors_in
 from hra_graph.formats.worksheet.vocabulary import VAGUE, Meaning, marks, meaning
 from hra_graph.model.faults import InputError
 from hra_graph.model.ratings import FACTORS
@@ -51,8 +52,9 @@ class Heading:
 
 def fields_named(row: Sequence[Cell]) -> set[str]:
     """The fields that a row's cells name in known words alone."""
-    found = (meaning(heading(cell)) for cell in row if isinstance(cell, str) and 0 < len(cell) < 200)
-    return {field for field, _, exact in found if exact and field not in _NO_FIELD}
+    names = [heading(cell) for cell in row if isinstance(cell, str) and 0 < len(cell) < 200]
+    alone = {field for field, _, exact in map(meaning, names) if exact and field not in _NO_FIELD}
+    return alone.union(*map(factors_in, names))
 
 
 def find_header(grid: Grid, mapped: Collection[str]) -> tuple[range, list[Heading]] | None:

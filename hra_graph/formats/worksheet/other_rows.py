@@ -8,6 +8,7 @@ from hra_graph.formats.worksheet.claims import mostly
 from hra_graph.formats.worksheet.columns import Columns
 from hra_graph.formats.worksheet.grades import is_a_known_grade, is_numbered, is_unrated
 from hra_graph.formats.worksheet.header import fields_named
+from hra_graph.formats.worksheet.joint import parts_of
 from hra_graph.formats.worksheet.texts import one_line
 from hra_graph.formats.worksheet.vocabulary import VAGUE, meaning, starts_like_a_heading
 from hra_graph.model.faults import InputError
@@ -250,7 +251,7 @@ class _Sorter:
 
 
 def _is_graded(cell: Cell) -> bool:
-    return is_numbered(cell) or is_a_known_grade(cell)
+    return is_numbered(cell) or is_a_known_grade(cell) or bool(parts_of(cell))
 
 
 def _filled(row: list[Cell]) -> list[int]:
@@ -299,6 +300,8 @@ def _is_guidance(row: list[Cell], rated: list[int], marks: list[int]) -> bool:
     numbers = [text.strip("()") for text in texts] == [str(n + 1) for n in range(len(texts))]
     asks = 0 if marks[0] else sum("?" in text[10:] for text in texts)
     ratings = [text_of(row[column]) for column in rated]
-    ranges = all(re.search(r"\b1 ?(-|–|to|a) ?(4|5|10)\b", text) for text in ratings)
-    sentences = any(marks) and all(len(text.split()) > 3 and not is_numbered(text) for text in ratings)
+    ranges = all(
+        re.search(r"\b1 ?(-|–|to|a) ?(4|5|10)\b", text) and len(parts_of(text)) < 3 for text in ratings
+    )
+    sentences = any(marks) and all(len(text.split()) > 3 and not _is_graded(text) for text in ratings)
     return (numbers and len(texts) > 3) or 2 * asks > len(texts) or (len(rated) > 1 and (ranges or sentences))

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 from math import isclose, prod
 from string import ascii_lowercase
 
 from hra_graph.formats.grid import Grid
+from hra_graph.formats.worksheet.claims import joint_factors
 from hra_graph.formats.worksheet.grades import LADDERS, Grade, grade_in, is_off_scale
+from hra_graph.formats.worksheet.joint import parts_of
 from hra_graph.formats.worksheet.legends import legends_in, numbered_words
 from hra_graph.model.faults import InputError
 from hra_graph.model.fields import to_number
@@ -27,10 +29,19 @@ class Scale:
 
     numbers: Mapping[str, float]
     origin: str = ""
+    # Which of how many ratings in each cell it reads.
+    part: tuple[int, int] | None = None
+
+    def own(self, cell: Cell) -> Cell:
+        """As much of a cell as is about this factor."""
+        if self.part is None:
+            return cell
+        place, count = self.part
+        return parts[place] if len(parts := parts_of(cell)) == count else ""
 
     def of(self, cell: Cell) -> float | None:
         """A cell's rating."""
-        grade = grade_in(cell)
+        grade = grade_in(self.own(cell))
         if grade.number is None:
             return self.numbers.get(grade.token)
         if self.numbers and self.origin == "--map":
@@ -39,7 +50,7 @@ class Scale:
 
     def key(self, cells: Iterable[Cell]) -> str:
         """The number for each grade that these cells use."""
-        used = {(number, _spelt(_token(grade_in(cell)))) for cell in set(cells) if (number := self.of(cell))}
+        used = {(n, _spelt(_token(grade_in(self.own(cell))))) for cell in set(cells) if (n := self.of(cell))}
         return ", ".join(f"{token} = {number:g}" for number, token in sorted(used))
 
 
@@ -57,10 +68,14 @@ def scales_for(
     """A scale for each factor's column: from --map, a legend, the words, or the sheet's own RPN."""
     offers = {}
     for factor, column in rated.items():
+        joint = joint_factors(table, column, table.columns[column])
+        part = (joint.index(factor), len(joint)) if factor in joint else None
         if f"{factor}.scale" in given:
-            offers[factor] = [_given(factor, given[f"{factor}.scale"])], True
+            scales, sure = [_given(factor, given[f"{factor}.scale"])], True
         else:
-            offers[factor] = _offers(factor, table.columns[column], Counter(table.cells(column)), legends)
+            cells = Counter(map(Scale({}, part=part).own, table.cells(column)))
+            scales, sure = _offers(factor, table.columns[column], cells, legends)
+        offers[factor] = [replace(scale, part=part) for scale in scales], sure
     if rpn is not None and any(len(scales) > 1 for scales, _ in offers.values()):
         trials = [
             dict(zip(offers, trial, strict=True)) for trial in product(*(o[0] for o in offers.values()))
@@ -69,7 +84,7 @@ def scales_for(
         if max(hits) > 0.5 and hits.count(max(hits)) == 1:
             best = trials[hits.index(max(hits))]
             why = f"which fits '{table.columns[rpn]}'"
-            return {f: Scale(s.numbers, why) if len(offers[f][0]) > 1 else s for f, s in best.items()}
+            return {f: replace(s, origin=why) if len(offers[f][0]) > 1 else s for f, s in best.items()}
     if faults := [_undecided(table, f, rated[f], scales) for f, (scales, sure) in offers.items() if not sure]:
         raise InputError(*faults)
     return {factor: scales[0] for factor, (scales, _) in offers.items()}
@@ -165,7 +180,7 @@ def _agreement(table: Table, rated: Mapping[str, int], rpn: int, scales: Mapping
 
 
 def _undecided(table: Table, factor: str, column: int, scales: Sequence[Scale]) -> str:
-    cells = set(table.cells(column))
+    cells = set(map(scales[0].own, table.cells(column)))
     tokens = sorted({_token(grade_in(cell)) for cell in cells} - {""})[:12]
     numbers = sorted({number for cell in cells if (number := grade_in(cell).number) is not None})
     if len(numbers) > len({grade_in(cell).token for cell in cells} - {""}):
@@ -180,9 +195,10 @@ def _undecided(table: Table, factor: str, column: int, scales: Sequence[Scale]) 
             tokens = list(scales[0].numbers) or tokens
         tokens.sort(key=lambda token: scales[0].numbers.get(token, 0))
     listed = ",".join(map(_spelt, tokens))
+    worst = listed.rpartition(",")[2]
     return (
         f"{table.source.place(table.header_line, column)}: "
         f"'{table.columns[column]}' holds the grades {listed}, "
-        f"and {why}. List the whole scale, least risky first, as in --map '{factor}.scale={listed}', "
-        f"or do without the column by --map {factor}=."
+        f"and {why}. List the whole scale, least risky first, as in --map '{factor}.scale={listed}' "
+        f"if {worst} is the worst, or do without the column by --map {factor}=."
     )

@@ -62,7 +62,7 @@ _TIERS = {
     "rpn": (
         "rpn, npr, ipr, rpz, risk priority number, risk priority, risk profile number, sxoxd, gxoxd, "
         "numero de prioridad, numero prioritario, indice de prioridad, nivel de prioridad",
-        "risk, r, rr, hazard score, criticality, sxl, sxo, sxp, riesgo, criticidad",
+        "risk, r, rr, hazard score, haz score, criticality, sxl, sxo, sxp, riesgo, criticidad",
     ),
     "action": (
         "action, recommendation, rec, mitigation, countermeasure, measure, remedy, remedial strategy, "

@@ -150,3 +150,31 @@ def test_many_warnings_of_one_kind_take_few_lines():
     study = sheet(with_likelihoods(*[2] * 5, *["?"] * 500))
     assert len(study.warnings) < 10
     assert "495 more such" in said(study)
+
+
+def test_a_heading_gives_the_order_of_the_ratings_in_one_cell():
+    study = sheet("Failure mode|Cause|D/S/O\nSlip|Haste|2/9/4\nLapse|Noise|1/2/3")
+    rating = study.nodes["slip"].data["ratings"][0]
+    assert (rating["severity"], rating["occurrence"], rating["detection"]) == (9, 4, 2)
+
+
+def test_a_date_is_not_three_ratings():
+    rows = [
+        *rows_of("Failure mode|Cause|S/O/D\nSlip|Haste|8/4/6\nLapse|Noise|9/9/9"),
+        ["Trip", "Mud", date(2006, 8, 4)],
+    ]
+    rating = hra_graph.read(xlsx(FMEA=rows)).nodes["trip"].data["ratings"][0]
+    assert {rating["severity"], rating["occurrence"], rating["detection"]} == {"unknown"}
+
+
+@pytest.mark.parametrize("column", ["Mark|7", "Severity|7"])
+def test_a_sheet_that_cannot_be_ranked_says_how_its_columns_were_read(column):
+    heading, cell = column.split("|")
+    with pytest.raises(InputError, match=r"(?s)Columns: error = 'Failure mode'.*--map \w+=COLUMN"):
+        hra_graph.rank(sheet(f"Failure mode|Cause|{heading}\nSlip|Haste|{cell}"))
+
+
+def test_a_pointer_makes_the_action_a_fix_of_its_error_too():
+    study = sheet(f"{HEAD}|Action\nSlip|Haste|2|2|R1: Slow down\nLapse|Noise|3|3|See R1")
+    (fix,) = study.of_kind("recommendation")
+    assert [effect["target"] for effect in fix.data["effects"]] == ["slip", "lapse"]
