@@ -38,13 +38,15 @@ def importance(
     study: Study,
     node: str | None = None,
     *,
+    thorough: bool = False,
     time_limit: float | None = None,
     memory_limit: float = MEMORY_LIMIT,
     progress: Progress = None,
 ) -> Result:
     """The six measures of `DEFINITIONS` for each leaf under a node, the most critical first.
 
-    `shared_causes` has them for each dependence, and for each subset of a common-cause group.
+    `shared_causes` has them for each dependence, and for each subset of a common-cause group. On a large
+    tree `fussell_vesely` may be a marked upper bound; `thorough` works on it until a limit is met.
 
     >>> from hra_graph import from_dict
     >>> events = {"a": {"probability": 0.5}, "b": {"probability": 0.2}}
@@ -64,7 +66,7 @@ def importance(
     given = diagram.conditionals(p)
     whole = given.probability
     joint = _joint_probabilities(tree, diagram, clock, warnings)
-    shares, exact = _fussell_vesely(tree, diagram, clock, warnings)
+    shares, exact = _fussell_vesely(tree, diagram, clock, warnings, thorough)
 
     def row(id: str, chance: float | None, influence: Influence, both: float | None, variable: int) -> Any:
         flag = {} if exact[variable] else {"fussell_vesely_exact": False}
@@ -89,8 +91,9 @@ def importance(
     for each in (rows, shared):
         each.sort(key=largest_first("criticality"))
     if bounded := [row["id"] for row in rows + shared if "fussell_vesely_exact" in row]:
+        remedy = RAISE_LIMITS if thorough else "--thorough works on, for seconds or minutes."
         warnings.append(
-            f"fussell_vesely is an upper bound for {some(bounded)}: its exact value costs too much."
+            f"fussell_vesely is an upper bound for {some(bounded)}: its exact value costs too much. {remedy}"
         )
     if whole == 0:
         warnings.append(f"'{top}' comes to 0, so the measures that divide by its probability have no value.")
@@ -138,10 +141,10 @@ def _joint_probabilities(
 
 
 def _fussell_vesely(
-    tree: FaultTree, diagram: Diagram, clock: Watch, warnings: list[str]
+    tree: FaultTree, diagram: Diagram, clock: Watch, warnings: list[str], thorough: bool
 ) -> tuple[list[float] | list[None], list[bool]]:
     try:
-        return diagram.cut_sets(0, clock.share(1)).fussell_vesely(tree.p, clock.share(1))
+        return diagram.cut_sets(0, clock.share(1)).fussell_vesely(tree.p, clock.share(1), thorough)
     except TooLarge as error:
         warnings.append(f"fussell_vesely needs the cut sets, and is left out: {error}. {RAISE_LIMITS}")
         return [None] * len(tree.p), [True] * len(tree.p)

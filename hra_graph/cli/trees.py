@@ -73,6 +73,7 @@ def cutsets(study: Study, node: str | None, output: Output, **options: Any) -> N
 @click.command()
 @with_study
 @node_argument
+@click.option("--thorough", is_flag=True, help="Work on exact Fussell-Vesely measures until a limit is met.")
 @limit_options
 def importance(study: Study, node: str | None, output: Output, **options: Any) -> None:
     """Give six measures of each event's importance."""

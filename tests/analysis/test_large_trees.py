@@ -81,3 +81,20 @@ def test_past_the_time_limit_a_frequency_has_bounds_too():
     values, [warning] = frequencies(study, time_limit=0.2)
     assert values == {"top": None}
     assert "counts as unknown" in warning
+
+
+def test_thorough_importance_replaces_the_bounds_on_fussell_vesely(monkeypatch):
+    monkeypatch.setattr("hra_graph.faulttree.engine.fussell_vesely.WORK", 0)
+    monkeypatch.setattr("hra_graph.faulttree.engine.fussell_vesely.WORK_PER_NODE", 0)
+    study = hra_graph.from_dict(
+        {
+            "errors": {"top": {"caused_by": ["vote"]}},
+            "gates": {"vote": {"type": "atleast", "min": 3, "inputs": list("abcde")}},
+            "events": {id: {"probability": 0.5} for id in "abcde"},
+        }
+    )
+    assert "--thorough" in " ".join(hra_graph.importance(study).warnings)
+    found = hra_graph.importance(study, thorough=True)
+    # The event, and at least two of the other four, over the top's probability of 1/2.
+    assert [row["fussell_vesely"] for row in found.rows] == pytest.approx([11 / 16] * 5)
+    assert found.warnings == []

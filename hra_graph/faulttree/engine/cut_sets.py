@@ -121,13 +121,16 @@ class CutSets:
             yield from (s for s in _best_first(family, [-1.0] * self._circuit.variables) if len(s) > 1)
 
     def fussell_vesely(
-        self, p: Sequence[float], limits: Limits | None = None
+        self, p: Sequence[float], limits: Limits | None = None, thorough: bool = False
     ) -> tuple[list[float], list[bool]]:
         """P(some minimal cut set with the variable occurs) / P(top) for each variable, and which are exact.
 
-        A value that is not exact is an upper bound. All are 0 when the top's probability is.
+        A value that is not exact is an upper bound. All are 0 when the top's probability is. The work is
+        a fixed amount, or with ``thorough`` all that the limits allow.
         """
-        return fussell_vesely(self._circuit, self._top, self._family, p, Watch(limits or self._limits))
+        return fussell_vesely(
+            self._circuit, self._top, self._family, p, Watch(limits or self._limits), thorough
+        )
 
 
 def _sum_products(nodes: Ints, tests: Ints, p: Floats, sums: Floats) -> None:

@@ -11,7 +11,7 @@ from hra_graph.faulttree.engine.bdd import Builder
 from hra_graph.faulttree.engine.circuit import Circuit
 from hra_graph.faulttree.engine.conditionals import conditionals
 from hra_graph.faulttree.engine.kernels import Floats, Ints, enlarged, floats, ints, run
-from hra_graph.faulttree.engine.limits import Watch
+from hra_graph.faulttree.engine.limits import TooLarge, Watch
 from hra_graph.faulttree.engine.tape import Tape
 from hra_graph.faulttree.engine.zdd import Family
 
@@ -19,14 +19,18 @@ WORK = 2**21  # for all modules together, besides what each gets for its size
 WORK_PER_NODE = 16
 _MOST_NODES_TIMES_LEVELS = 2**28  # for the tighter of the two upper bounds
 _SLICE = 2**19
+_BYTES_PER_ENTRY = 64  # of the memory allowed, for each number on a tape
 
 Estimate = tuple[float, bool]  # a probability or an upper bound on it, and whether it is the probability
 
 
 def fussell_vesely(
-    circuit: Circuit, top: int, family: Family, p: Sequence[float], watch: Watch
+    circuit: Circuit, top: int, family: Family, p: Sequence[float], watch: Watch, thorough: bool
 ) -> tuple[list[float], list[bool]]:
-    """The measure for each variable, and whether it is exact. If it is not, it is an upper bound."""
+    """The measure for each variable, and whether it is exact. If it is not, it is an upper bound.
+
+    With ``thorough`` only the watch limits the work.
+    """
     values, exact = [0.0] * len(p), [True] * len(p)
     given = conditionals(circuit, p, top)
     if family.root < 2 or not given.probability:
@@ -34,7 +38,7 @@ def fussell_vesely(
     # A module's nodes lie together and end in its root.
     roots = sorted({family.root, *(test for test in family.tests if test > 1)})
     occurs: dict[int, Estimate] = {~v: (float(x), True) for v, x in enumerate(p)}
-    rests, work = {}, WORK
+    rests, work = {}, 2**60 if thorough else WORK
     for start, root in zip([1, *roots], roots, strict=False):
         module = _Module(family, start + 1, root + 1, occurs)
         work -= module.make_exact(work, watch)
@@ -97,9 +101,9 @@ class _Module:
         whole[1] = 1
         length = run(size, _write_union, nodes, levels, -1, whole, whole, steps, 0)
         outputs = [whole[size - 1], *(whole[nodes[3 * self._only_node[level] + 1]] for level in single)]
-        scanned = 0
+        scanned, longest = 0, min(budget, watch.allowance // _BYTES_PER_ENTRY, 2**28)
         for level in others:
-            if length > budget or scanned > 16 * budget:
+            if length > longest or scanned > 16 * budget or not _goes_on(watch):
                 break
             if length + 4 * size > len(steps):
                 steps = enlarged(steps[:length], 2 * len(steps))
@@ -107,8 +111,7 @@ class _Module:
             outputs.append(part[size - 1])
             scanned += size
         builder = Builder(Tape(levels, steps[:length], ints(outputs)))
-        while not builder.finished and builder.work < budget:
-            watch.tick("finding Fussell-Vesely measures")
+        while not builder.finished and builder.work < budget and _goes_on(watch):
             if not builder.advance(min(_SLICE, budget - builder.work), watch.allowance // 2):
                 break
         table = builder.table
@@ -122,6 +125,15 @@ class _Module:
                     value *= self._reach[self._only_node[level]] if self._only_node[level] > 0 else 1.0
                     self.rests[level] = value, self._inexact <= {level}
         return max(0, work - max(0, budget - builder.work))
+
+
+def _goes_on(watch: Watch) -> bool:
+    """When time is up, the bounds are still an answer."""
+    try:
+        watch.tick("finding Fussell-Vesely measures")
+    except TooLarge:
+        return False
+    return True
 
 
 def _renumber(source: Ints, start: int, first_level: int, local: Ints, nodes: Ints) -> None:
