@@ -8,6 +8,7 @@ All fixes are invented, from a fixed seed.
 import random
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -52,8 +53,8 @@ def a_third(study: hra_graph.Study) -> float:
     return float(sum(fix.data["cost"] for fix in study.of_kind("recommendation")) / 3)
 
 
-def every_subset(tree: Path) -> float:
-    """Check the search against trying every subset of a few fixes, and return the seconds for one subset."""
+def every_subset(tree: Path) -> tuple[bool, float]:
+    """Whether the search agrees with trying every subset of a few fixes, and the seconds for one subset."""
     study = overlapping(tree, _SUBSETS_TRIED, 0, even=True)
     weighing, choices = Weighing(study, None, "bilinear", None, 4, None), subsets(_SUBSETS_TRIED)
     start = time.perf_counter()
@@ -61,12 +62,13 @@ def every_subset(tree: Path) -> float:
     taken = time.perf_counter() - start
     least = risks[choices @ np.array(weighing.costs) <= a_third(study)].min()
     found = hra_graph.optimise(study, a_third(study))["after"]
-    report(f"{_SUBSETS_TRIED} fixes: our risk / the least of every subset", found / least, at_most=1 + 1e-9)
-    return taken / len(choices)
+    what = f"{_SUBSETS_TRIED} fixes: our risk / the least of every subset"
+    return report(what, found / least, at_most=1 + 1e-9), taken / len(choices)
 
 
-def on_a_tree(tree: Path) -> None:
-    per_subset = every_subset(tree)
+def on_a_tree(tree: Path) -> Iterator[bool]:
+    agrees, per_subset = every_subset(tree)
+    yield agrees
     for count, seeds in ((40, range(3)), (200, range(1))):
         for even, seed in ((even, seed) for even in (False, True) for seed in seeds):
             study = overlapping(tree, count, seed, even=even)
@@ -74,16 +76,16 @@ def on_a_tree(tree: Path) -> None:
             best = hra_graph.optimise(study, a_third(study))
             taken = time.perf_counter() - start
             name = f"{count} fixes on {'evened ' * even}{tree.stem}, seed {seed}"
-            report(f"{name}: seconds", taken, at_most=_MINUTE)
-            report(f"{name}: proved gap", best["gap"], at_most=0 if count == 40 else 0.01)
-            report(
+            yield report(f"{name}: seconds", taken, at_most=_MINUTE)
+            yield report(f"{name}: proved gap", best["gap"], at_most=0 if count == 40 else 0.01)
+            yield report(
                 f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1
             )
             if count == 40:
-                report(f"{name}: every subset (extrapolated) / our time", per_subset * 2**count / taken)
+                yield report(f"{name}: every subset (extrapolated) / our time", per_subset * 2**count / taken)
 
 
-def additive(count: int, constraints: int, seed: int) -> None:
+def additive(count: int, constraints: int, seed: int) -> Iterator[bool]:
     rng = random.Random(seed)
     frequencies = [10 ** rng.uniform(-3, 0) for _ in range(count)]
     factors = [rng.uniform(0.1, 0.9) for _ in range(count)]
@@ -121,10 +123,10 @@ def additive(count: int, constraints: int, seed: int) -> None:
         return milp(-gains, constraints=rows, integrality=1, bounds=Bounds(0, 1), options={"mip_rel_gap": 0})
 
     best, name = hra_graph.optimise(study, budget), f"{count} additive fixes, {constraints} constraints"
-    report(f"{name}: our gain / milp's", best["gain"] / -alone().fun, at_least=1 - 1e-9)
-    report(f"{name}: proved gap", best["gap"], at_most=0)
-    report(f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1)
-    report(
+    yield report(f"{name}: our gain / milp's", best["gain"] / -alone().fun, at_least=1 - 1e-9)
+    yield report(f"{name}: proved gap", best["gap"], at_most=0)
+    yield report(f"{name}: risk by effectiveness / ours", 1 + best["by_effectiveness"]["excess"], at_least=1)
+    yield report(
         f"{name}: our time / milp's",
         seconds(lambda: hra_graph.optimise(study, budget)) / seconds(alone),
         at_most=2,
@@ -132,7 +134,7 @@ def additive(count: int, constraints: int, seed: int) -> None:
 
 
 if __name__ == "__main__":
-    for constraints in (100, 300, 500, 700):
-        additive(1000, constraints, seed=1)
+    met = [each for constraints in (100, 300, 500, 700) for each in additive(1000, constraints, seed=1)]
     if len(sys.argv) > 1:
-        on_a_tree(Path(sys.argv[1], "baobab1.xml"))
+        met += on_a_tree(Path(sys.argv[1], "baobab1.xml"))
+    sys.exit(not all(met))

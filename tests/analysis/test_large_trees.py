@@ -1,7 +1,6 @@
 """Trees that are very deep, very wide, or too hard for the limits."""
 
 import json
-import random
 
 import pytest
 from pytest import approx
@@ -9,6 +8,7 @@ from pytest import approx
 import hra_graph
 from hra_graph.analysis.frequencies import frequencies
 from hra_graph.views.trace_tree import as_tree
+from support.random_studies import tangle
 
 
 def study_of(gates, events):
@@ -51,15 +51,6 @@ def test_a_long_chain_of_dependences():
     study = study_of({"g": {"type": "or", "inputs": ["e1499"]}}, {"e0": {"probability": 0.1}, **events})
     # The fixed point of x = 0.55 x + 0.1 (1 − x).
     assert hra_graph.trace(study)["probability"] == approx(0.1 / 0.55)
-
-
-def tangle(events, sets):
-    rng = random.Random(1)
-    ids = [f"e{i}" for i in range(events)]
-    ands = {f"g{i}": {"type": "and", "inputs": rng.sample(ids, 3)} for i in range(sets)}
-    return study_of(
-        {"any": {"type": "or", "inputs": list(ands)}, **ands}, {id: {"probability": 0.02} for id in ids}
-    )
 
 
 @pytest.mark.parametrize("analysis", ["trace", "cutsets", "importance", "uncertainty", "evaluate"])

@@ -1,6 +1,9 @@
 """The study file in YAML and JSON: what it reads, what it refuses, and that it comes back whole."""
 
 import json
+import resource
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -173,10 +176,6 @@ def test_any_id_and_own_data_come_back_whole(tmp_path_factory, id, extra, p):
 
 
 def test_a_failed_export_keeps_the_old_file(examples):
-    import resource
-    import subprocess
-    import sys
-
     Path("out.yaml").write_text("the old file")
     outcome = subprocess.run(
         [

@@ -2,6 +2,8 @@
 
 import random
 
+import hra_graph
+
 COHERENT = ("and", "or", "and", "or", "atleast")
 ALL_TYPES = (*COHERENT, *COHERENT, "not", "xor", "nand", "nor")
 LEVELS = ("zero", "low", "moderate", "high", "complete")
@@ -74,3 +76,17 @@ def random_factors(rng, members):
     if model in ("alpha-factor", "phi-factor"):
         factors = [factor / sum(factors) for factor in factors]
     return {"model": model, "factors": factors}
+
+
+def tangle(events, sets):
+    """An invented tree with no structure, whose diagram grows exponentially with its events."""
+    draw, ids = random.Random(1), [f"e{i}" for i in range(events)]
+    ands = {f"g{i}": {"type": "and", "inputs": draw.sample(ids, 3)} for i in range(sets)}
+    return hra_graph.from_dict(
+        {
+            "study": "tangle",
+            "errors": {"top": {"caused_by": ["any"], "demands": 2}},
+            "gates": {"any": {"type": "or", "inputs": list(ands)}, **ands},
+            "events": {id: {"probability": 0.02} for id in ids},
+        }
+    )

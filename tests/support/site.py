@@ -1,6 +1,5 @@
 """A real `hra serve` on loopback, studies to show on it, and a look at a page's layout."""
 
-import random
 import re
 import subprocess
 import sys
@@ -47,20 +46,6 @@ def named(name):
             "events": {event: {"task": task}, "valve": {"probability": 0.1}},
             "tasks": {task: {"method": "therp", "steps": steps, "error_factor": 3}},
             "recommendations": {fix: {"cost": 1, "effects": [{"target": event, "factor": 0.5}]}},
-        }
-    )
-
-
-def tangle(events, sets):
-    """An invented tree with no structure, whose diagram grows exponentially with its events."""
-    draw, ids = random.Random(1), [f"e{i}" for i in range(events)]
-    ands = {f"g{i}": {"type": "and", "inputs": draw.sample(ids, 3)} for i in range(sets)}
-    return hra_graph.from_dict(
-        {
-            "study": "tangle",
-            "errors": {"top": {"caused_by": ["any"]}},
-            "gates": {"any": {"type": "or", "inputs": list(ands)}, **ands},
-            "events": {id: {"probability": 0.02} for id in ids},
         }
     )
 

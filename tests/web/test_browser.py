@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import hra_graph
-from support.site import NAMES, flaws, named, serving, settle, tangle
+from support.random_studies import tangle
+from support.site import NAMES, flaws, named, serving, settle
 
 FAULTY = """\
 study: faulty

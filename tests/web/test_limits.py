@@ -10,7 +10,7 @@ from hra_graph.store import open_store
 from hra_web import app, cache, workers
 from hra_web.workers import Limits
 from support.orders import scored
-from support.site import tangle
+from support.random_studies import tangle
 
 ENDLESS = "/api/rank?study=wide&samples=1000000000"
 

@@ -13,8 +13,8 @@ import hra_graph
 import hra_web
 from hra_web import cells
 from hra_web.pages import PAGES
-from support.random_studies import random_document
-from support.site import NAMES, named, tangle
+from support.random_studies import random_document, tangle
+from support.site import NAMES, named
 
 WORKSHEETS = Path(__file__).parents[1] / "data" / "worksheets"
 

@@ -9,7 +9,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import hra_graph
-from support.site import NAMES, named, tangle
+from support.random_studies import tangle
+from support.site import NAMES, named
 
 
 def sheets(path):

@@ -86,10 +86,10 @@ Node 1: Feed line
 No|Flow|1. Pump trips¶2. Valve shut¶in error|Reactor starves|Low flow alarm|• Lock the valve open¶• Add a spare pump|Ops
 More||Controller fails|Overflow|Trip|None
 Node 2: Reactor
-No|Flow|Pump trips|Overheating||See above
+No|Flow|Pump trips|Overheating||
 Approved by:|Plant manager|Date:|2020-01-01
 """
-    study = hra_graph.read(xlsx(HAZOP=text.replace("See above", "")))
+    study = hra_graph.read(xlsx(HAZOP=text))
     assert [(error.name, error.data["unit"]) for error in study.of_kind("error")] == [
         ("No Flow", "Node 1: Feed line"),
         ("More Flow", "Node 1: Feed line"),
