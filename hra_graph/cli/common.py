@@ -130,6 +130,13 @@ def with_output(command: Command) -> Command:
     return run
 
 
+def _same_file(one: str, other: str) -> bool:
+    try:
+        return Path(one).samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
 def with_study(command: Command) -> Command:
     """Add STUDY, the options for reading it and those of `with_output`; hand over `study` and `output`.
 
@@ -142,6 +149,9 @@ def with_study(command: Command) -> Command:
     @functools.wraps(command)
     def run(source: str, output: Output, **arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in READ_OPTIONS}
+        # Even an export would lose what the study does not hold: comments, other sheets and formatting.
+        if (file := arguments.get("file")) and _same_file(source, file):
+            raise InputError(f"{file}: this is the study's own file. Write to another.")
         study = read(source, db=output.db, **options)
         # With another setting it is no longer the study that is stored.
         if not names_a_file(source) and options["matrix"] is None and options["mission_time"] is None:

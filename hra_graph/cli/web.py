@@ -3,14 +3,12 @@
 import signal
 import sys
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
 from hra_graph.api import web
 from hra_graph.cli.common import Amount, Output, progress, with_options, with_output, with_study
-from hra_graph.model.faults import InputError
 from hra_graph.model.study import Study
 
 _limit = partial(click.option, type=Amount(0, min_open=True), show_default=True)
@@ -45,7 +43,4 @@ def serve(output: Output, **options: Any) -> None:
 @limits
 def report(study: Study, file: str, output: Output, **options: Any) -> None:
     """Write a study's inputs, warnings and results to one file."""
-    source = Path(click.get_current_context().params["source"])
-    if source.is_file() and Path(file).is_file() and source.samefile(file):
-        raise InputError(f"{file}: this is the study's own file. Write the report to another.")
     output.show(web.report(study, file, progress=progress, **options))

@@ -120,8 +120,9 @@ def test_bad_options_are_refused(hra, examples, tmp_path, options, said):
     assert not list(tmp_path.glob("report*"))
 
 
-def test_a_report_never_overwrites_its_own_study(hra, examples, tmp_path):
+@pytest.mark.parametrize("command", ["report", "export"])
+def test_a_command_never_overwrites_its_own_study(hra, examples, tmp_path, command):
     content = (examples / "pump-overhaul.xlsx").read_bytes()
     (tmp_path / "own.xlsx").write_bytes(content)
-    assert hra("report", "own.xlsx", "-o", "own.xlsx").exit_code == 2
+    assert hra(command, "own.xlsx", "-o", "./own.xlsx").exit_code == 2
     assert (tmp_path / "own.xlsx").read_bytes() == content
