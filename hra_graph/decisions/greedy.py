@@ -29,13 +29,17 @@ def with_fix(problem: Problem, choice: Choices, fix: int) -> Choices | None:
 
 
 def pick_by_effectiveness(problem: Problem, required: Choices, budget: int) -> Solution:
-    """Start from what the rules require; take fixes by their own benefit for their cost, if they fit."""
+    """Start from what the rules require; take fixes by their own benefit for their cost, if they fit.
+
+    A fix is passed over if what it requires does more harm, by those same benefits, than it does good.
+    """
     everything = np.arange(problem.count)
+    gains = -problem.rises(problem.nothing, everything)
     choice, left = required, budget - problem.prices.of(required)
-    for fix in _by_effectiveness(problem, -problem.rises(problem.nothing, everything), everything).tolist():
+    for fix in _by_effectiveness(problem, gains, everything).tolist():
         if problem.prices.units[fix] <= left and not choice[fix]:
             more = with_fix(problem, choice, fix)
-            if more is not None and problem.prices.of(more) <= budget:
+            if more is not None and problem.prices.of(more) <= budget and gains[more & ~choice].sum() > 0:
                 choice, left = more, budget - problem.prices.of(more)
     return problem.solution(choice)
 

@@ -34,7 +34,8 @@ def _comparison(result: Result) -> str:
     customary = result.summary["by_effectiveness"]
     if customary["chosen"] == result.summary["chosen"]:
         return "Picking by effectiveness gives the same set."
-    excess = f": {100 * customary['excess']:.3g}% more" if 0 < customary["excess"] < 1e6 else ""
+    percent = 100 * customary["excess"]
+    excess = f": {percent:{',.0f' if percent >= 100 else '.3g'}}% more" if 0 < percent < 1e8 else ""
     return (
         f"Picking by effectiveness would cost {as_text(customary['cost'])} "
         f"and leave {as_text(customary['after'])}{excess}."

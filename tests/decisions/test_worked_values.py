@@ -95,6 +95,12 @@ def test_picking_by_effectiveness_leaves_18_percent_more_risk(read):
     assert reasons == {"second-person": "overlap", "training": "budget", "radar-gauge": "budget"}
 
 
+def test_the_customary_pick_takes_no_fix_whose_requirement_does_more_harm():
+    harmful = {"effects": [{"target": "eb", "factor": 50}]}
+    best = hra_graph.optimise(additive([4, 1, 2], [1, 1, 2], a={"requires": ["b"]}, b=harmful), 2)
+    assert best["by_effectiveness"]["chosen"] == best["chosen"] == ["c"]
+
+
 def test_a_knapsack_on_benefits_would_pick_the_wrong_pair(solver):
     study = hra_graph.from_dict(
         {
