@@ -117,10 +117,14 @@ def shorten(content: str, width: float, size: float = 12) -> str:
 
 
 def wrap(content: str, width: float, size: float = 12, most_lines: int | None = None) -> list[str]:
-    """Lines no wider than a width in pixels. They break at spaces where they can; the last may be shortened.
+    """Lines no wider than a width in pixels. They break at spaces, or else within an id.
+
+    The last may be shortened.
 
     >>> wrap("The operator misreads the level", 100)
     ['The operator', 'misreads the', 'level']
+    >>> wrap("opened-under-pressure", 120)
+    ['opened-under-', 'pressure']
     """
     rest = " ".join(content.split())
     lines: list[str] = []
@@ -128,8 +132,9 @@ def wrap(content: str, width: float, size: float = 12, most_lines: int | None = 
         if len(lines) + 1 == most_lines:
             return [*lines, shorten(rest, width, size)]
         end = max(_letters_that_fit(rest, width, size), 1)
-        if end < len(rest) and (space := rest.rfind(" ", 0, end + 1)) > 0:
-            end = space
+        if end < len(rest):
+            space, joint = rest.rfind(" ", 0, end + 1), max(rest.rfind(mark, 0, end) for mark in "-_")
+            end = space if space > 0 else joint + 1 if joint > 0 else end
         lines.append(rest[:end])
         rest = rest[end:].lstrip()
     return lines
