@@ -1,6 +1,5 @@
 """Cypher from the web, which can read the graph and do nothing else."""
 
-import json
 import re
 from typing import Any
 
@@ -9,6 +8,7 @@ from markupsafe import Markup
 import hra_graph
 from hra_graph.analysis.result import Result, as_text
 from hra_graph.api.files import FilePath
+from hra_graph.api.querying import parameter_in
 from hra_graph.cypher import named_queries
 from hra_graph.model.graph import LABELS
 from hra_graph.store.values import as_pattern
@@ -21,11 +21,10 @@ _MOST_SECONDS = 30
 _EXAMPLE = "MATCH path = (error:Error{})-[:CAUSED_BY*..3]->()\nRETURN path LIMIT 40"
 
 
-def _value(text: str) -> Any:
-    try:
-        return json.loads(text, parse_constant=str) if text else None
-    except (ValueError, RecursionError):
-        return text
+def _parameter(text: str, named: str | None) -> Any:
+    if not text:
+        return None
+    return text if named else parameter_in(text)
 
 
 def run(v: Visit, db: FilePath | None, time_limit: float) -> Result:
@@ -35,7 +34,7 @@ def run(v: Visit, db: FilePath | None, time_limit: float) -> Result:
     result: Result = hra_graph.query(
         v.get("cypher") or None,
         named=named,
-        parameters={name: (text or None) if named else _value(text) for name, text in texts.items()},
+        parameters={name: _parameter(text, named) for name, text in texts.items()},
         study=v.get("study") or None,
         db=db,
         guarded=True,

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from hra_graph.analysis.result import as_text
+from hra_graph.views.text import is_numeric
 
 Row = Mapping[str, Any]
 
@@ -30,7 +31,7 @@ class Table:
         filled = [column for column in columns if any(row.get(column) not in (None, []) for row in rows)]
         # A query's empty column is part of its answer. A study's is a thing that the study does not use.
         self.columns = filled if names else list(columns)
-        self.numeric = {c for c in self.columns if all(_is_number(row.get(c)) for row in rows)}
+        self.numeric = {c for c in self.columns if is_numeric(rows, c)}
         self._arranged = lru_cache(8)(self._arrange)
 
     def page(self, words: str, sort: str, number: int, size: int) -> Page:
@@ -70,7 +71,3 @@ class Table:
     def _natural(self, value: Any) -> str:
         """So that e2 comes before e10."""
         return re.sub(r"\d+", lambda digits: digits[0].zfill(20), self._text(value).casefold())
-
-
-def _is_number(value: Any) -> bool:
-    return value is None or (isinstance(value, int | float) and not isinstance(value, bool))

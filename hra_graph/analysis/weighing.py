@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from hra_graph.analysis.fault_tree import Progress, start_clock, task_warnings
+from hra_graph.decisions.effects import by_target
 from hra_graph.decisions.objective import Objective
 from hra_graph.decisions.problem import WIDEST_TERM, Problem, Solution
 from hra_graph.decisions.rules import Prices, Rules, barred, rules_of
@@ -186,17 +187,16 @@ class Weighing:
 
     def _task_warnings(self, fixes: Sequence[int]) -> Iterator[str]:
         assessed = self.objective.outcomes.assessed
-        effects: dict[str, list[tuple[str, dict[str, Any]]]] = {}
-        for fix in (self.fixes[i] for i in fixes):
-            for effect in fix.data.get("effects", ()):
-                if effect["target"] in assessed:
-                    effects.setdefault(effect["target"], []).append((fix.id, effect))
-        for id, pairs in effects.items():
+        chosen = [self.fixes[i] for i in fixes]
+        for id, pairs in by_target(chosen).items():
+            if id not in assessed:
+                continue
+            names = some(dict.fromkeys(chosen[number].id for number, _ in pairs))
             task = self.study.nodes[id].data
             after = with_effects(task, [effect for _, effect in pairs], self.study)
             for warning in (*assess(after, self.study).warnings, *surprises(task, after, self.study)):
                 if warning not in assessed[id].warnings:
-                    yield f"Task '{id}', after {some(dict.fromkeys(fix for fix, _ in pairs))}: {warning}"
+                    yield f"Task '{id}', after {names}: {warning}"
 
     def _index_warnings(self, choices: Choices) -> Iterator[str]:
         """Where a real improvement raises an index that is not monotone."""

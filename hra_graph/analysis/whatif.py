@@ -40,7 +40,8 @@ def whatif(
     figures["frequency_"] = outcome.frequency
     summary = weighing.heading
     if has_index(study):
-        figures["index_"], summary["mode"] = weighing.objective.indices(both, RiskIndex(study, mode)), mode
+        index = weighing.objective.index or RiskIndex(study, mode)
+        figures["index_"], summary["mode"] = weighing.objective.indices(both, index), mode
     columns = {
         f"{prefix}{when}": jsonable(values[row])
         for prefix, values in figures.items()

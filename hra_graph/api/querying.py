@@ -86,6 +86,14 @@ def query(
     return Result(study, summary, rows, warnings, answer.columns)
 
 
+def parameter_in(text: str) -> Any:
+    """A parameter as a user types it: JSON, or else the text itself."""
+    try:
+        return json.loads(text, parse_constant=str)
+    except (ValueError, RecursionError):
+        return text
+
+
 def named_query(name: str) -> NamedQuery:
     """The named query, whether the name has hyphens or underscores."""
     queries = named_queries()

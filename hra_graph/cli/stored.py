@@ -1,6 +1,5 @@
 """Commands on the store."""
 
-import json
 import sys
 from dataclasses import replace
 from typing import Any
@@ -64,7 +63,10 @@ def query(
     if cypher == "-":
         cypher = sys.stdin.buffer.read().decode("utf-8-sig", errors="replace")
     # A named query knows which of its parameters are ids, and an id may look like a number.
-    parameters = {name: text if named or name == "study" else _value(text) for name, text in param.items()}
+    parameters = {
+        name: text if named or name == "study" else querying.parameter_in(text)
+        for name, text in param.items()
+    }
     result = querying.query(cypher, named=named, parameters=parameters, db=output.db, **options)
 
     def drawn(result: Result) -> str:
@@ -73,10 +75,3 @@ def query(
         return as_table(replace(result, study=None, summary=changes, rows=rows), output.width)
 
     output.show(result, drawn)
-
-
-def _value(text: str) -> Any:
-    try:
-        return json.loads(text, parse_constant=str)
-    except (ValueError, RecursionError):
-        return text

@@ -113,11 +113,11 @@ class Blocks:
         price, base = self._price(values, budget)
         guess, left = float(values[base].sum()), budget - self.costs[base].sum()
         extra, change = self.costs - self.costs[base][self.block_of], values - values[base][self.block_of]
-        loss = change + price * self._shares(extra)
+        loss = change + price * self.problem.prices.shares(extra)
         loss[base] = np.inf
         least_loss = np.minimum.reduceat(loss, self.starts[:-1])
         loss[base] = 0
-        unspent = price * float(self._shares(left))
+        unspent = price * float(self.problem.prices.shares(left))
         slack = TIE * guess * _FAR_BETTER
         margin = TIE * (guess + unspent)
         states, best = _States(self.costs.dtype, deadline, slack), 0
@@ -130,20 +130,16 @@ class Blocks:
             options = options[loss[options] <= gap]
             states.extend(block, options, extra[options], change[options])
             best = int(np.searchsorted(states.costs, left, side="right")) - 1
-            losses = states.values + price * self._shares(states.costs)
+            losses = states.values + price * self.problem.prices.shares(states.costs)
             hopeful = losses + next_loss <= states.values[best] + unspent + margin
             hopeful[best] = True
             best = int(hopeful[:best].sum())
             states.keep(hopeful)
         return states.options(np.array([best]), base)[0], guess
 
-    def _shares(self, costs: Any) -> Any:
-        """Costs as shares of the cost of all fixes."""
-        return np.asarray(costs / max(self.problem.prices.total, 1), np.float64)
-
     def _price(self, values: Floats, budget: int) -> tuple[float, Integers]:
         """The least price on money at which the blocks' best options fit the budget, and those options."""
-        shares = self._shares(self.costs)
+        shares = self.problem.prices.shares(self.costs)
 
         def cheapest_best(price: float) -> Integers:
             scores = values + price * shares

@@ -12,7 +12,7 @@ _SWAPS_TRIED = 2000
 
 def _by_effectiveness(problem: Problem, gains: Floats, fixes: Integers) -> Integers:
     """Those of some fixes that gain anything, by falling gain for their cost."""
-    costs = np.asarray(problem.prices.array[fixes] / max(problem.prices.total, 1), np.float64)
+    costs = problem.prices.shares(problem.prices.array[fixes])
     helps = gains > 0
     with np.errstate(over="ignore"):
         return fixes[helps][np.lexsort((-gains[helps], costs[helps] / gains[helps]))]

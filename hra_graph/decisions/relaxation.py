@@ -77,8 +77,7 @@ class Relaxation:
         self.group = np.array(linked(len(self.levers.base), map(list, rising.values())), np.int64)[
             self.variables
         ]
-        self.total = max(problem.prices.total, 1)
-        self.costs = np.asarray(problem.prices.array / self.total, np.float64)
+        self.costs = problem.prices.shares(problem.prices.array)
         self.products: Products | None = None
 
     def strengthen(self, state: State, likely: Choices, deadline: float) -> None:
@@ -113,7 +112,8 @@ class Relaxation:
         codes = codes[: starts[-1]]
         class_of = np.repeat(np.arange(len(classes)), starts[1:] - starts[:-1])
         entries = classes.entries[classes.entry_starts[class_of] + codes]
-        return _Options(state, codes, starts, class_of, entries, budget / self.total * (1 + 1e-13))
+        share = float(self.problem.prices.shares(budget))
+        return _Options(state, codes, starts, class_of, entries, share * (1 + 1e-13))
 
     def _span(self, options: _Options) -> tuple[Floats, Floats]:
         """The lowest and the highest probability of each variable."""

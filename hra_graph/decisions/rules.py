@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import floor, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hra_graph.decisions.tables import FREE, OFF, ON, Choices, State
+from hra_graph.decisions.tables import FREE, OFF, ON, Choices, Floats, State
 from hra_graph.model.faults import some
 from hra_graph.model.study import Node, Study
 
@@ -133,6 +134,10 @@ class Prices:
             return self.total
         # A computed budget, such as 230.1 / 3, can fall short of what it means by a rounding error.
         return min(floor(Fraction(float(budget)) * (1 + Fraction(1, 10**14)) * self._per_money), self.total)
+
+    def shares(self, units: int | NDArray[Any]) -> Floats:
+        """Units as shares of the cost of all the fixes."""
+        return np.asarray(units / max(self.total, 1), np.float64)
 
     def money(self, units: int) -> float:
         """Units as the study's currency."""

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from hra_graph.model.functions import Z_95, sigma_of
+
 # A task's keys, as the study file has them.
 Task = Mapping[str, Any]
 
-# The 95th percentile of the standard normal law, as the handbooks round it.
-Z95 = 1.645
 # A limit that is passed by less than this share is only passed by rounding.
 ROUNDING = 1e-12
 
@@ -37,14 +37,14 @@ class Lognormal(NamedTuple):
     @classmethod
     def with_mean(cls, mean: float, error_factor: float) -> "Lognormal | None":
         """The range with this mean and this ratio of 95th percentile to median; None for a point."""
-        sigma = math.log(error_factor) / Z95
+        sigma = sigma_of(error_factor)
         median = mean * math.exp(-(sigma**2) / 2)
         return cls(median, sigma) if median > 0 and sigma > 0 else None
 
     @property
     def bounds(self) -> tuple[float, float]:
         """The 5th and 95th percentiles, cut at 1."""
-        factor = exp(Z95 * self.sigma)
+        factor = exp(Z_95 * self.sigma)
         return min(self.median / factor, 1.0), min(self.median * factor, 1.0)
 
 

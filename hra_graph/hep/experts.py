@@ -2,7 +2,8 @@
 
 from math import fsum, log, sqrt
 
-from hra_graph.hep.assessment import Z95, Assessment, Factor, Lognormal, Task, exp, is_outside
+from hra_graph.hep.assessment import Assessment, Factor, Lognormal, Task, exp, is_outside
+from hra_graph.model.functions import Z_95
 from hra_graph.model.study import Study
 
 _AGREEING = 3
@@ -31,7 +32,7 @@ def assess(task: Task, study: Study) -> Assessment:
         )
     summary = {
         "formula": "the geometric mean of the estimates",
-        "error_factor": exp(Z95 * sigma),
+        "error_factor": exp(Z_95 * sigma),
         "agreement": sum(agrees) / len(agrees),
     }
     return Assessment(pooled, Lognormal(pooled, sigma) if sigma else None, factors, summary, warnings)

@@ -2,8 +2,9 @@
 
 from math import log, prod, sqrt
 
-from hra_graph.hep.assessment import Z95, Assessment, Factor, Lognormal, Task, is_outside
+from hra_graph.hep.assessment import Assessment, Factor, Lognormal, Task, is_outside
 from hra_graph.model import tables
+from hra_graph.model.functions import Z_95
 from hra_graph.model.study import Study, epc_id
 
 
@@ -47,7 +48,7 @@ def assess(task: Task, study: Study) -> Assessment:
             f"the nominal value {nominal:g} is outside the bounds of type {task['type']}, {lower:g} to "
             f"{upper:g}. Check the type. Sampling moves the range along with the value."
         )
-    spread = Lognormal(prod(effects, start=median), (log(upper) - log(lower)) / (2 * Z95))
+    spread = Lognormal(prod(effects, start=median), (log(upper) - log(lower)) / (2 * Z_95))
     summary = {
         "formula": "nominal × ∏ effect, where effect = (multiplier − 1) × proportion + 1",
         "table": tables.heart_table(study.settings),

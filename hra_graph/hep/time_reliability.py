@@ -7,8 +7,9 @@ from math import erfc, log, sqrt
 from operator import add
 
 from hra_graph.hep import therp
-from hra_graph.hep.assessment import ROUNDING, Z95, Assessment, Task, factor, over_one
+from hra_graph.hep.assessment import ROUNDING, Assessment, Task, factor, over_one
 from hra_graph.hep.therp import Branch, either
+from hra_graph.model.functions import sigma_of
 from hra_graph.model.study import Study
 
 _LONGEST = 60
@@ -31,7 +32,7 @@ def late_diagnosis(minutes: float, median: float, error_factor: float) -> float:
     >>> round(late_diagnosis(28, median=4, error_factor=4), 8)
     0.01047042
     """
-    sigma = log(error_factor) / Z95
+    sigma = sigma_of(error_factor)
     return erfc((log(minutes) - log(median)) / sigma / sqrt(2)) / 2
 
 

@@ -80,7 +80,7 @@ def table(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], width: int 
     """Aligned columns, with numbers to the right. Long text wraps at spaces, and nothing is cut off."""
     cells = [[printable(as_text(row.get(column))) for column in columns] for row in rows]
     cells.insert(0, [printable(column) for column in columns])
-    numeric = [all(_is_number(row.get(column)) for row in rows) for column in columns]
+    numeric = [is_numeric(rows, column) for column in columns]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     if width is not None and sum(widths) + 2 * len(widths) - 2 > width:
         cells = _wrapped(cells, widths, width)
@@ -108,8 +108,10 @@ def _wrapped(cells: list[list[str]], widths: Sequence[int], width: int) -> list[
     return lines
 
 
-def _is_number(value: Any) -> bool:
-    return value is None or (isinstance(value, int | float) and not isinstance(value, bool))
+def is_numeric(rows: Sequence[Mapping[str, Any]], column: str) -> bool:
+    """Whether a column holds nothing but numbers and blanks."""
+    values = (row.get(column) for row in rows)
+    return all(x is None or (isinstance(x, int | float) and not isinstance(x, bool)) for x in values)
 
 
 def _width(text: str) -> int:

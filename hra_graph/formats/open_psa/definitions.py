@@ -176,6 +176,11 @@ def members_of(group: Element) -> list[Element]:
     return [member for part in group.children if part.tag == "members" for member in part.children]
 
 
+def first_level(model: str, members: int) -> int:
+    """The level of a common-cause group's first factor."""
+    return {"beta-factor": members, "mgl": 2}.get(model.lower(), 1)
+
+
 def annotations(element: Element) -> dict[str, Any]:
     """An element's label and attributes, under the study file's keys."""
     found: dict[str, Any] = {}

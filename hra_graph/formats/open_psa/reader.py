@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hra_graph.formats.open_psa.definitions import Definition, Definitions, annotations, members_of
+from hra_graph.formats.open_psa.definitions import (
+    Definition,
+    Definitions,
+    annotations,
+    first_level,
+    members_of,
+)
 from hra_graph.formats.open_psa.elements import Element, read_elements
 from hra_graph.formats.open_psa.expressions import read_expression, truth_of
 from hra_graph.formats.open_psa.formulas import Formulas
@@ -181,8 +187,7 @@ class _Reader:
 
     def _factors(self, group: Definition, factors: list[Element], members: int) -> list[Expression]:
         """The factors in the order of their levels. One that gives no level is at the next."""
-        kind = group.element.get("model").lower()
-        first = {"beta-factor": members, "mgl": 2}.get(kind, 1)
+        first = first_level(group.element.get("model"), members)
         level, by_level = first - 1, {}
         for factor in factors:
             given = factor.get("level")

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from hra_graph.formats.open_psa.definitions import first_level
 from hra_graph.formats.open_psa.expressions import write_expression
+from hra_graph.formats.registry import TaskNumbers
 from hra_graph.model.common import DEPENDENCE
 from hra_graph.model.event_models import has_number, point_probability
 from hra_graph.model.expressions import (
@@ -24,9 +26,6 @@ from hra_graph.model.faults import some
 from hra_graph.model.functions import DISTRIBUTIONS, Z_95
 from hra_graph.model.study import LOGIC, Node, Study
 
-# For each task its probability, and the median and σ of its range if it has one.
-Tasks = Mapping[str, tuple[float, tuple[float, float] | None]]
-
 # The letters are those of Latin-1 and Latin Extended-A that every edition of XML allows in a name.
 _LETTERS = "A-Za-z_À-ÖØ-öø-ıĴ-ľŁ-ňŊ-ž"
 _NAME = re.compile(f"[{_LETTERS}][{_LETTERS}0-9]*(-[{_LETTERS}0-9]+)*")
@@ -37,7 +36,7 @@ _WIDE_TO_SCRAM = (*DISTRIBUTIONS, "cos", "sin", "acos", "asin", "atan")
 _KEPT_BY_AN_ERROR = ("name", "caused_by", "extra")
 
 
-def write(study: Study, tasks: Tasks) -> bytes:
+def write(study: Study, tasks: TaskNumbers) -> bytes:
     """The study's logic and numbers. `left_out` says what the format has no place for."""
     return "\n".join([*_Writer(study, tasks).lines(), ""]).encode()
 
@@ -88,7 +87,7 @@ class _Names:
 
 
 class _Writer:
-    def __init__(self, study: Study, tasks: Tasks) -> None:
+    def __init__(self, study: Study, tasks: TaskNumbers) -> None:
         self._study, self._tasks, self._values = study, tasks, PointValues(study.settings)
         self._nodes = [node for node in study.nodes.values() if node.kind in LOGIC]
         self._names = _Names(node.id for node in self._nodes)
@@ -215,7 +214,7 @@ class _Writer:
 
     def _group(self, name: str, group: Mapping[str, Any]) -> Iterator[str]:
         members = [self._own.get(id, self._names.of[id]) for id in group["members"]]
-        first = {"beta-factor": len(members), "MGL": 2}.get(group["model"], 1)
+        first = first_level(group["model"], len(members))
         yield f'<define-CCF-group name="{name}" model="{group["model"]}">{_about(group)}'
         yield "  <members>" + "".join(f'<basic-event name="{each}"/>' for each in members) + "</members>"
         yield f"  <distribution>{self._number(self._study.nodes[group['members'][0]].data)}</distribution>"

@@ -14,7 +14,6 @@ from hra_graph.formats.worksheet.rated import Rater
 from hra_graph.formats.worksheet.references import References
 from hra_graph.formats.worksheet.rows import Entry, entries
 from hra_graph.formats.worksheet.sheet import Sheet
-from hra_graph.formats.worksheet.texts import items_in
 from hra_graph.formats.worksheet.vocabulary import UNKNOWN
 from hra_graph.model.faults import InputError
 from hra_graph.model.fields import shown
@@ -63,7 +62,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
     lists, idle_costs = [], []
     references = References(table, sheet.headings, columns, rows)
     for entry, rating in zip(rows, ratings, strict=True):
-        causes = _items(entry, of["cause"])
+        causes = entry.items(of["cause"])
         if len(causes) > len(of["cause"]):
             lists.append(table.lines[entry.row])
         if rating is not None and (expert := columns.text(entry.cells, "expert")):
@@ -74,7 +73,7 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
         for column in kept:
             error.extra.setdefault(table.columns[column], []).append(entry.cells[column])
         for action_columns, cost_column in pricing:
-            actions = [references.followed(action, entry) for action in _items(entry, action_columns)]
+            actions = [references.followed(action, entry) for action in entry.items(action_columns)]
             cost = None if cost_column is None else costs[cost_column][entry.row]
             if cost is not None and len(actions) > 1:
                 # Nothing says how one cost divides.
@@ -100,10 +99,6 @@ def _read(sheet: Sheet, given: Mapping[str, str], found: Found, draft: Draft, ap
         _account(table, rows, made, lists),
         *table.warnings,
     ]
-
-
-def _items(entry: Entry, columns: Sequence[int]) -> list[str]:
-    return [item for column in columns for item in items_in(entry.cells[column])]
 
 
 def _under(grid: Grid, line: int) -> Grid:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from hra_graph.formats.worksheet.columns import Columns
 from hra_graph.formats.worksheet.header import Heading
 from hra_graph.formats.worksheet.rows import Entry
-from hra_graph.formats.worksheet.texts import items_in, one_line, same
+from hra_graph.formats.worksheet.texts import one_line, same
 from hra_graph.model.fields import shown
 from hra_graph.model.table import Table
 
@@ -62,8 +62,7 @@ class References:
 
     def _labelled_actions(self) -> Iterator[tuple[re.Match[str], str]]:
         for entry in self._rows:
-            items = (item for column in self._actions for item in items_in(entry.cells[column]))
-            actions = [item for item in items if not _POINTER.fullmatch(item)]
+            actions = [item for item in entry.items(self._actions) if not _POINTER.fullmatch(item)]
             beside = [_LABEL_ALONE.fullmatch(one_line(entry.cells[column])) for column in self._labels]
             for action in actions:
                 for label in filter(None, (_LABEL_IN_FRONT.match(action), *beside)):

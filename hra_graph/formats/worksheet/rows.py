@@ -1,7 +1,7 @@
 """A worksheet's entries: what each row says once its blanks and ditto marks are filled in."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import prod
 
@@ -31,6 +31,10 @@ class Entry:
     # False for a row that only adds an action or a note to the row above.
     rates: bool
     as_above: bool
+
+    def items(self, columns: Iterable[int]) -> list[str]:
+        """The causes or actions that it lists in these columns."""
+        return [item for column in columns for item in items_in(self.cells[column])]
 
 
 def entries(table: Table, columns: Columns, sections: dict[int, str]) -> Iterator[Entry]:

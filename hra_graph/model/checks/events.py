@@ -12,8 +12,6 @@ from hra_graph.model.event_schema import EVENT_MODELS
 from hra_graph.model.faults import Path, Report, some
 from hra_graph.model.study import Node, Study
 
-__all__ = ["MODELS", "check_events"]
-
 _MOST_SUBSETS = 2**16
 # The models that each further key can go with.
 _GOES_WITH = {
